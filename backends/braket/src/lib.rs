@@ -1,0 +1,1 @@
+//! The Amazon Braket back end of qfhe.

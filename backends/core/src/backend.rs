@@ -1,0 +1,90 @@
+//! The traits that a back end implements.
+
+use num_complex::Complex64;
+use serde::{Deserialize, Serialize};
+
+use crate::{Access, Device, Error, Qubit, Segment};
+
+/// Something that runs gates and returns outcomes.
+pub trait Backend: Sync {
+    /// How it takes work.
+    fn mode(&self) -> Mode<'_>;
+}
+
+/// How a back end takes work.
+#[non_exhaustive]
+pub enum Mode<'a> {
+    /// It keeps its qubits while the server computes, so circuits of any depth run.
+    Live(&'a dyn Live),
+    /// It takes a whole program and repeats it.
+    Batch(&'a dyn Queue),
+}
+
+/// A back end that keeps its qubits between segments.
+pub trait Live: Sync {
+    /// Starts the shot of this number, with every qubit in |0>.
+    fn start(&self, shot: u64) -> Result<Box<dyn Shot>, Error>;
+
+    /// How many shots may be under way at once, if each may entangle so many qubits.
+    fn shots_at_once(&self, _entangled_qubits: u32) -> usize {
+        1
+    }
+}
+
+/// One shot under way.
+pub trait Shot: Send {
+    /// Runs a segment and returns the shot's bits, at least up to the highest one written so far.
+    fn run(&mut self, segment: &mut Segment, access: &Access) -> Result<&[bool], Error>;
+
+    /// The amplitudes of `qubits`, with the first as the index's lowest bit. They must not be
+    /// entangled with any other qubit. Only a simulator can tell.
+    fn state(&mut self, _qubits: &[Qubit]) -> Result<Vec<Complex64>, Error> {
+        Err(Error::Unsupported("only a simulator can report a state; leave out --statevector".into()))
+    }
+}
+
+/// A service's name for a job.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct JobId(pub String);
+
+/// A program to run, in the device's own dialect.
+#[derive(Clone, Copy, Debug)]
+pub struct Submission<'a> {
+    /// The OpenQASM text.
+    pub source: &'a str,
+    /// How often to run it.
+    pub shots: u64,
+    /// At most 64 letters, digits and dashes, the same on every attempt to submit this job.
+    pub token: &'a str,
+}
+
+/// Where a job stands.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+#[allow(missing_docs)]
+pub enum JobStatus {
+    Queued,
+    Running,
+    Completed,
+    Cancelled,
+    /// With the service's reason.
+    Failed(String),
+}
+
+/// A back end that takes whole programs as jobs.
+pub trait Queue: Sync {
+    /// What the device can do.
+    fn device(&self) -> Result<Device, Error>;
+
+    /// Makes the job, or returns the job that an earlier attempt with the same token made.
+    fn submit(&self, submission: Submission<'_>) -> Result<JobId, Error>;
+
+    /// Where the job stands.
+    fn status(&self, job: &JobId) -> Result<JobStatus, Error>;
+
+    /// The results of a completed job, as the service wrote them.
+    fn results(&self, job: &JobId) -> Result<String, Error>;
+
+    /// Asks the service to stop the job.
+    fn cancel(&self, job: &JobId) -> Result<(), Error>;
+}

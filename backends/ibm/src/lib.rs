@@ -1,0 +1,1 @@
+//! The IBM Quantum back end of qfhe.

@@ -1,0 +1,5 @@
+//! Runs quantum circuits on encrypted data.
+
+mod circuit;
+
+pub use circuit::Circuit;
