@@ -1,1 +1,33 @@
-//! The built-in simulator back end of qfhe.
+//! The built-in back end of qfhe: a state-vector simulator of dynamic circuits that pays only for
+//! the entanglement that is there. It sees gates, and knows nothing of gadgets or keys.
+//!
+//! ```
+//! use qfhe_backend::{Bit, Gate, Live, Op, PairGate, Qubit, Segment};
+//! use qfhe_simulator::Simulator;
+//!
+//! let mut ghz = Segment::default();
+//! ghz.ops.push(Op::Gate(Gate::H, Qubit(0)));
+//! ghz.ops.extend((1..1000).map(|i| Op::Pair(PairGate::Cx, Qubit(i - 1), Qubit(i))));
+//! ghz.ops.extend([Op::Measure(Qubit(0), Bit(0)), Op::Measure(Qubit(999), Bit(1))]);
+//!
+//! let mut shot = Simulator::new().start(0)?;
+//! let bits = ghz.run_on(&mut *shot)?;
+//! assert_eq!(bits[0], bits[1]);
+//! # Ok::<(), qfhe_backend::Error>(())
+//! ```
+//!
+//! - `shot` reads the operations, after `noise` has put its faults among them.
+//! - `register` holds the state as a product of small factors, and has all the shortcuts.
+//! - `dense` is one such factor: a state vector with fused, cache-blocked gates.
+
+mod dense;
+mod dice;
+mod memory;
+mod noise;
+mod register;
+mod shot;
+mod simulator;
+mod turns;
+
+pub use noise::Noise;
+pub use simulator::Simulator;

@@ -1,0 +1,64 @@
+//! Refusing what would not fit, before it is allocated.
+
+use num_complex::Complex64;
+use qfhe_backend::Error;
+use sysinfo::System;
+
+/// Up to 16 MiB, asking the system would cost more than it protects.
+const ALWAYS_FITS_QUBITS: u32 = 20;
+
+/// The most that a table of qubits or of bits may take.
+const TABLE_BYTES: usize = 1 << 30;
+
+/// The size of a state vector, or `u64::MAX` if that is less.
+pub(crate) fn state_bytes(qubits: u32) -> u64 {
+    2u64.saturating_pow(qubits).saturating_mul(size_of::<Complex64>() as u64)
+}
+
+/// Checks that `state` could grow to so many qubits.
+pub(crate) fn admit(state: &[Complex64], qubits: u32) -> Result<(), Error> {
+    if qubits <= ALWAYS_FITS_QUBITS {
+        return Ok(());
+    }
+    let available = available_bytes().saturating_add(size_of_val(state) as u64);
+    if state_bytes(qubits) > available { Err(Error::TooLarge { qubits, available }) } else { Ok(()) }
+}
+
+/// Makes room in `state` for the amplitudes of so many qubits.
+pub(crate) fn reserve(state: &mut Vec<Complex64>, qubits: u32) -> Result<(), Error> {
+    admit(state, qubits)?;
+    // An address-space limit shows only here, and says no more than that this much is too much.
+    state
+        .try_reserve_exact(2usize.saturating_pow(qubits) - state.len())
+        .map_err(|_| Error::TooLarge { qubits, available: size_of_val(state.as_slice()) as u64 })
+}
+
+/// What the machine and the control group have left, less a sixteenth for everything else.
+fn available_bytes() -> u64 {
+    if !sysinfo::IS_SUPPORTED_SYSTEM {
+        return isize::MAX as u64;
+    }
+    let mut system = System::new();
+    system.refresh_memory();
+    // The group's own figure for free memory leaves out page cache that it would give back.
+    let in_group = system.cgroup_limits().map(|group| group.total_memory.saturating_sub(group.rss));
+    system.available_memory().min(in_group.unwrap_or(u64::MAX)) / 16 * 15
+}
+
+/// Lengthens the table of the `kind`s (qubits or bits) so that it has this index.
+#[cold]
+pub(crate) fn grow_table<T: Clone + Default>(
+    table: &mut Vec<T>,
+    index: usize,
+    kind: &str,
+) -> Result<(), Error> {
+    let limit = TABLE_BYTES / size_of::<T>();
+    if index >= limit {
+        return Err(Error::Invalid(format!(
+            "the circuit uses {kind} {index}, and the simulator's last is {}; reuse lower numbers",
+            limit - 1
+        )));
+    }
+    table.resize((index + 1).next_multiple_of(64), T::default());
+    Ok(())
+}

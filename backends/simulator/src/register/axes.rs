@@ -1,0 +1,212 @@
+//! Which axis of the state each qubit reads.
+//!
+//! In every term of the state a qubit's value is v xor flip, where v is the value of its axis.
+//! Qubits that are copies of each other share an axis, and those in a basis state share the
+//! constant axis, whose value is always 0. Axes found to be equal merge, as in union-find.
+
+use num_complex::Complex64;
+use qfhe_backend::{Error, Qubit};
+
+use crate::memory::grow_table;
+use crate::turns::Turns;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) struct AxisId(u32);
+
+impl AxisId {
+    pub const CONSTANT: Self = Self(0);
+}
+
+/// An axis and a flip, packed. The default is the constant 0.
+#[derive(Clone, Copy, Debug, Default)]
+pub(super) struct Link(u32);
+
+impl Link {
+    #[inline(always)]
+    pub fn new(axis: AxisId, flip: bool) -> Self {
+        Self(axis.0 << 1 | u32::from(flip))
+    }
+
+    #[inline(always)]
+    pub fn constant(value: bool) -> Self {
+        Self::new(AxisId::CONSTANT, value)
+    }
+
+    #[inline(always)]
+    pub fn axis(self) -> AxisId {
+        AxisId(self.0 >> 1)
+    }
+
+    #[inline(always)]
+    pub fn flip(self) -> bool {
+        self.0 & 1 == 1
+    }
+
+    #[inline(always)]
+    pub fn is_constant(self) -> bool {
+        self.axis() == AxisId::CONSTANT
+    }
+
+    #[inline(always)]
+    pub fn flipped_if(self, condition: bool) -> Self {
+        Self(self.0 ^ u32::from(condition))
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) struct GroupId(pub u32);
+
+#[derive(Clone, Copy, Debug)]
+pub(super) enum Place {
+    /// Entangled with no other axis.
+    Alone,
+    Grouped(GroupId),
+    /// No longer an axis: its value is that of the link.
+    Merged(Link),
+}
+
+#[derive(Debug)]
+pub(super) struct Axis {
+    /// A factor for each value of the axis. Alone, these are its amplitudes; grouped, they are
+    /// phases that have yet to be applied to the group.
+    pub diagonal: [Complex64; 2],
+    /// A further phase on the value 1.
+    pub turns: Turns,
+    pub place: Place,
+    /// The qubits and merged axes that link here.
+    users: u32,
+}
+
+impl Axis {
+    /// Whether a qubit that links here has copies.
+    #[inline(always)]
+    pub fn is_shared(&self) -> bool {
+        self.users > 1
+    }
+
+    pub fn weights(&self) -> [f64; 2] {
+        self.diagonal.map(|amplitude| amplitude.norm_sqr())
+    }
+
+    /// The diagonal with the further phase in it.
+    pub fn deferred(&self) -> [Complex64; 2] {
+        [self.diagonal[0], self.diagonal[1] * self.turns.phasor()]
+    }
+
+    /// Hands over [`Self::deferred`] and leaves the identity.
+    pub fn take_deferred(&mut self) -> [Complex64; 2] {
+        let deferred = self.deferred();
+        (self.diagonal, self.turns) = ([Complex64::ONE; 2], Turns::default());
+        deferred
+    }
+}
+
+pub(super) struct Axes {
+    links: Vec<Link>,
+    axes: Vec<Axis>,
+    unused: Vec<AxisId>,
+}
+
+impl Axes {
+    pub fn new() -> Self {
+        let mut table = Self { links: Vec::new(), axes: Vec::new(), unused: Vec::new() };
+        let constant = table.create([Complex64::ONE, Complex64::ZERO]);
+        // More users than there can be qubits, so it counts as shared and is never released.
+        table[constant].users = 1 << 30;
+        table
+    }
+
+    /// A lone axis with these amplitudes, for a qubit to link to.
+    pub fn create(&mut self, diagonal: [Complex64; 2]) -> AxisId {
+        let axis = Axis { diagonal, turns: Turns::default(), place: Place::Alone, users: 0 };
+        if let Some(id) = self.unused.pop() {
+            self[id] = axis;
+            return id;
+        }
+        self.axes.push(axis);
+        AxisId(self.axes.len() as u32 - 1)
+    }
+
+    /// The qubit's link as it stands, which may be to a merged axis.
+    #[inline(always)]
+    pub fn entry(&mut self, qubit: Qubit) -> Result<&mut Link, Error> {
+        let index = qubit.0 as usize;
+        if index >= self.links.len() {
+            grow_table(&mut self.links, index, "qubit")?;
+        }
+        Ok(&mut self.links[index])
+    }
+
+    /// The qubit's link to an axis that is not merged.
+    #[inline(always)]
+    pub fn link(&mut self, qubit: Qubit) -> Result<Link, Error> {
+        let link = *self.entry(qubit)?;
+        Ok(if matches!(self[link.axis()].place, Place::Merged(_)) { self.shorten(qubit, link) } else { link })
+    }
+
+    #[cold]
+    fn shorten(&mut self, qubit: Qubit, mut link: Link) -> Link {
+        while let Place::Merged(mut next) = self[link.axis()].place {
+            // Halving the path keeps a long chain of merges from being walked by every qubit on it.
+            if let Place::Merged(after) = self[next.axis()].place {
+                let skipped = next.axis();
+                next = after.flipped_if(next.flip());
+                self.merge(link.axis(), next);
+                self[skipped].users -= 1;
+                self.release(skipped);
+            }
+            link = next.flipped_if(link.flip());
+        }
+        self.relink(qubit, link);
+        link
+    }
+
+    /// Links a qubit that is already in the table.
+    #[inline(always)]
+    pub fn relink(&mut self, qubit: Qubit, link: Link) {
+        let old = std::mem::replace(&mut self.links[qubit.0 as usize], link).axis();
+        self[link.axis()].users += 1;
+        self[old].users -= 1;
+        if self[old].users == 0 {
+            self.release(old);
+        }
+    }
+
+    /// Frees an axis if nothing links to it any more.
+    #[cold]
+    fn release(&mut self, mut id: AxisId) {
+        while self[id].users == 0 {
+            self.unused.push(id);
+            let Place::Merged(next) = self[id].place else { break };
+            id = next.axis();
+            self[id].users -= 1;
+        }
+    }
+
+    /// Records that an axis in no group always has the value of `link`.
+    pub fn merge(&mut self, id: AxisId, link: Link) {
+        self[id].place = Place::Merged(link);
+        self[link.axis()].users += 1;
+    }
+
+    /// How many qubits and merged axes link to this one.
+    pub fn users(&self, id: AxisId) -> u32 {
+        self[id].users
+    }
+}
+
+impl std::ops::Index<AxisId> for Axes {
+    type Output = Axis;
+
+    #[inline(always)]
+    fn index(&self, id: AxisId) -> &Axis {
+        &self.axes[id.0 as usize]
+    }
+}
+
+impl std::ops::IndexMut<AxisId> for Axes {
+    #[inline(always)]
+    fn index_mut(&mut self, id: AxisId) -> &mut Axis {
+        &mut self.axes[id.0 as usize]
+    }
+}

@@ -1,0 +1,210 @@
+//! The state of a shot, up to a global phase, and the gates on it.
+//!
+//! The state is the sum, over the values v of the axes, of
+//!
+//! ```text
+//! (product over axes a of diagonal_a[v_a]) (product over groups g of amplitudes_g[v on g]) |v xor flips>
+//! ```
+//!
+//! So `x`, `swap`, phases, and a `cx` that makes or unmakes a copy touch no amplitude. Only a gate
+//! between two different axes, or an `h` on one of several copies, makes a group grow.
+
+mod axes;
+mod groups;
+mod measure;
+mod readout;
+
+use std::f64::consts::FRAC_1_SQRT_2;
+
+use num_complex::Complex64;
+use qfhe_backend::{Error, Gate, Qubit};
+
+use self::axes::{Axes, AxisId, GroupId, Link, Place};
+use self::groups::Group;
+use crate::dense::{Matrix, Step};
+use crate::dice::Dice;
+use crate::turns::Turns;
+
+/// A smaller probability is taken for rounding error: an amplitude under about 3e-7.
+const NEGLIGIBLE_WEIGHT: f64 = 1e-13;
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Limits {
+    /// The most axes that a group may have.
+    pub max_entangled: u32,
+    /// The minority weight under which an axis is measured to keep a group small.
+    pub tolerance: f64,
+}
+
+pub(crate) struct Register {
+    axes: Axes,
+    groups: Vec<Group>,
+    unused_groups: Vec<GroupId>,
+    limits: Limits,
+    collapsed_weight: f64,
+    dice: Dice,
+}
+
+impl Register {
+    /// Every qubit in |0>.
+    pub fn new(limits: Limits, dice: Dice) -> Self {
+        let (groups, unused_groups) = Default::default();
+        Self { axes: Axes::new(), groups, unused_groups, limits, collapsed_weight: 0.0, dice }
+    }
+
+    pub fn dice(&mut self) -> &mut Dice {
+        &mut self.dice
+    }
+
+    /// The sum of the minority weights that the tolerance has let go.
+    pub fn collapsed_weight(&self) -> f64 {
+        self.collapsed_weight
+    }
+
+    #[inline(always)]
+    pub fn x(&mut self, qubit: Qubit) -> Result<(), Error> {
+        let link = self.axes.entry(qubit)?;
+        *link = link.flipped_if(true);
+        Ok(())
+    }
+
+    /// On the constant axis the phase is global and is never read, which saves a branch.
+    #[inline(always)]
+    pub fn phase(&mut self, qubit: Qubit, turns: Turns) -> Result<(), Error> {
+        let link = self.axes.link(qubit)?;
+        self.axes[link.axis()].turns += turns.negated_if(link.flip());
+        Ok(())
+    }
+
+    pub fn swap(&mut self, first: Qubit, second: Qubit) -> Result<(), Error> {
+        let of_first = *self.axes.entry(first)?;
+        let of_second = std::mem::replace(self.axes.entry(second)?, of_first);
+        *self.axes.entry(first)? = of_second;
+        Ok(())
+    }
+
+    #[inline(never)]
+    pub fn h(&mut self, qubit: Qubit) -> Result<(), Error> {
+        let mut link = self.axes.link(qubit)?;
+        if !link.is_constant() && self.axes[link.axis()].is_shared() {
+            self.make_room([qubit; 2], 1)?;
+            link = self.axes.link(qubit)?;
+        }
+        if link.is_constant() {
+            let axis = self.axes.create([FRAC_1_SQRT_2.into(); 2]);
+            self.axes[axis].turns = Turns::half_if(link.flip());
+            self.axes.relink(qubit, Link::new(axis, false));
+            return Ok(());
+        }
+        let axis = self.own_axis(qubit)?;
+        // H X = Z H, so the flip becomes a phase.
+        let matrix = Matrix(Gate::H.matrix()) * Matrix::diagonal(self.axes[axis].take_deferred());
+        self.axes[axis].turns = Turns::half_if(link.flip());
+        self.axes.relink(qubit, Link::new(axis, false));
+        if let Place::Grouped(group) = self.axes[axis].place {
+            let group = self.group_mut(group);
+            return group.state.apply(Step::single(group.position(axis), matrix));
+        }
+        self.axes[axis].diagonal = matrix.times([Complex64::ONE; 2]);
+        self.set_alone(axis);
+        Ok(())
+    }
+
+    /// `is_measured_next` tells whether the target's next operation is a measurement.
+    #[inline(always)]
+    pub fn cx(
+        &mut self,
+        control: Qubit,
+        target: Qubit,
+        is_measured_next: impl Fn() -> bool,
+    ) -> Result<(), Error> {
+        if self.cx_on_links(control, target)? {
+            return Ok(());
+        }
+        if !is_measured_next() {
+            return self.entangling_cx(control, target);
+        }
+        self.measure_parity(control, target)?;
+        self.cx_on_links(control, target).map(drop)
+    }
+
+    /// Does a `cx` that needs no amplitudes, and tells whether it was one.
+    #[inline(always)]
+    fn cx_on_links(&mut self, control: Qubit, target: Qubit) -> Result<bool, Error> {
+        let (from, to) = (self.axes.link(control)?, self.axes.link(target)?);
+        let sum = if to.is_constant() {
+            from.flipped_if(to.flip())
+        } else if from.is_constant() {
+            to.flipped_if(from.flip())
+        } else if from.axis() == to.axis() {
+            Link::constant(from.flip() ^ to.flip())
+        } else {
+            return Ok(false);
+        };
+        self.axes.relink(target, sum);
+        Ok(true)
+    }
+
+    #[inline(never)]
+    fn entangling_cx(&mut self, control: Qubit, target: Qubit) -> Result<(), Error> {
+        let to = self.axes.link(target)?;
+        self.make_room([control, target], self.axes[to.axis()].is_shared().into())?;
+        if self.cx_on_links(control, target)? {
+            return Ok(());
+        }
+        let (from, to) = (self.axes.link(control)?, self.own_axis(target)?);
+        self.join(from.axis(), to)?;
+        let deferred = Matrix::diagonal(self.axes[to].take_deferred());
+        self.apply_controlled(from, to, [deferred, Matrix(Gate::X.matrix()) * deferred])
+    }
+
+    #[inline(never)]
+    pub fn cz(&mut self, first: Qubit, second: Qubit) -> Result<(), Error> {
+        self.make_room([first, second], 0)?;
+        let (one, other) = (self.axes.link(first)?, self.axes.link(second)?);
+        if one.is_constant() {
+            self.phase(second, Turns::half_if(one.flip()))
+        } else if other.is_constant() {
+            self.phase(first, Turns::half_if(other.flip()))
+        } else if one.axis() == other.axis() {
+            self.phase(first, Turns::half_if(one.flip() == other.flip()))
+        } else {
+            let mut signs = [Complex64::ONE; 2];
+            signs[usize::from(!other.flip())] = -Complex64::ONE;
+            self.apply_controlled(one, other.axis(), [Matrix::IDENTITY, Matrix::diagonal(signs)])
+        }
+    }
+
+    /// Applies to `target` the matrix that the value of `control` selects.
+    fn apply_controlled(
+        &mut self,
+        control: Link,
+        target: AxisId,
+        mut matrices: [Matrix; 2],
+    ) -> Result<(), Error> {
+        if control.flip() {
+            matrices.reverse();
+        }
+        let group = self.join(control.axis(), target)?;
+        let group = self.group_mut(group);
+        let (control, target) = (group.position(control.axis()), group.position(target));
+        group.state.apply(Step { target, control: Some(control), matrices })
+    }
+
+    /// Gives a qubit that is not constant an axis that it shares with no other.
+    fn own_axis(&mut self, qubit: Qubit) -> Result<AxisId, Error> {
+        let link = self.axes.link(qubit)?;
+        if !self.axes[link.axis()].is_shared() {
+            return Ok(link.axis());
+        }
+        let copy = self.axes.create([Complex64::ONE, Complex64::ZERO]);
+        self.add_axis_to(link.axis(), copy)?;
+        self.axes.relink(qubit, Link::new(copy, link.flip()));
+        Ok(copy)
+    }
+
+    /// Adds the value of `source` to that of `target`, and leaves the deferred phases as they are.
+    fn add_axis_to(&mut self, source: AxisId, target: AxisId) -> Result<(), Error> {
+        self.apply_controlled(Link::new(source, false), target, [Matrix::IDENTITY, Matrix(Gate::X.matrix())])
+    }
+}

@@ -1,0 +1,28 @@
+//! The simulator, tested through its public interface.
+
+mod against_dense;
+mod random_circuit;
+mod reference;
+
+use qfhe_backend::{Error, Live, Op, Segment, Shot};
+use qfhe_simulator::Simulator;
+
+fn run(shot: &mut dyn Shot, ops: &[Op]) -> Result<Vec<bool>, Error> {
+    let mut segment = Segment::default();
+    segment.ops.extend(ops);
+    segment.run_on(shot).map(<[bool]>::to_vec)
+}
+
+/// Runs `ops` as a shot of its own and returns its bits.
+fn run_shot(simulator: &Simulator, shot: u64, ops: &[Op]) -> Result<Vec<bool>, Error> {
+    run(&mut *simulator.start(shot)?, ops)
+}
+
+/// Checks a count of successes against its probability, to five standard deviations.
+#[track_caller]
+fn assert_frequency(count: usize, trials: usize, probability: f64) {
+    let expected = trials as f64 * probability;
+    let deviation = (expected * (1.0 - probability)).abs().sqrt();
+    let slack = if deviation < 1e-3 { 0.5 } else { 5.0 * deviation + 2.0 };
+    assert!((count as f64 - expected).abs() <= slack, "{count} of {trials}, expected {expected}");
+}
