@@ -4,19 +4,30 @@
 //! - A [`Segment`] is what the server sends: operations and [`Sealed`] preparations.
 //! - A [`Program`] is a whole run in one piece, with its preparations in the open.
 //! - A [`Backend`] runs segments one at a time ([`Live`]) or takes whole programs ([`Queue`]).
+//! - [`Program::compile`] writes OpenQASM in a [`Dialect`], for a [`Device`] if one is given, and the
+//!   [`Readout`] that comes with it reads the results back.
+//! - A [`Recorder`] turns segments into a program, and a [`Transcript`] prints them as they run.
 
 mod backend;
+mod compile;
 mod device;
 mod error;
 mod gate;
 mod op;
+mod print;
 mod program;
+mod readout;
+mod recorder;
 mod segment;
 
 pub use backend::{Backend, JobId, JobStatus, Live, Mode, Queue, Shot, Submission};
+pub use compile::{Compiled, Dialect, Stats};
 pub use device::{Device, FeedForward, NativeGates};
 pub use error::Error;
 pub use gate::{Gate, PairGate};
 pub use op::{Bit, Condition, Op, Qubit};
+pub use print::Transcript;
 pub use program::{ExternCall, Program, Register};
+pub use readout::Readout;
+pub use recorder::Recorder;
 pub use segment::{Access, Preparation, Sealed, Segment};

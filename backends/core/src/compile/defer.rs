@@ -1,0 +1,180 @@
+//! Deferred measurement, for devices that return only what is measured at the end.
+//!
+//! An outcome is left in a qubit, its *holder*, whose Z value nothing changes afterwards. That is the
+//! measured qubit itself, or a fresh copy if the program goes on to change the qubit. A conditional
+//! gate becomes one controlled by the holder, and a reset moves on to a fresh qubit.
+
+use std::f64::consts::FRAC_PI_4;
+
+use crate::op::blocks;
+use crate::{Bit, Condition, Error, Gate, Op, PairGate, Qubit};
+
+/// A circuit with no measurement and no reset.
+pub(crate) struct Deferred {
+    /// Gates and notes. An `If` tests that one bit is set, and governs only one-qubit gates.
+    pub ops: Vec<Op>,
+    /// The qubit that holds each bit at the end, if it is ever measured.
+    pub holders: Vec<Option<Qubit>>,
+    pub qubits: u32,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Content {
+    Zero,
+    Outcome,
+    Other,
+}
+
+/// Defers every measurement. With `keep_steering`, one-qubit gates stay in their `If`.
+pub(super) fn defer(
+    ops: &[Op],
+    bounds: super::Bounds,
+    keep_steering: bool,
+    target: &str,
+) -> Result<Deferred, Error> {
+    let mut pass = Pass {
+        out: Deferred { ops: Vec::new(), holders: vec![None; bounds.bits as usize], qubits: bounds.qubits },
+        current: (0..bounds.qubits).map(|qubit| (Qubit(qubit), Content::Zero)).collect(),
+        keep_steering,
+    };
+    for (op, body) in blocks(ops) {
+        match op {
+            Op::Measure(qubit, bit) => pass.measure(qubit, bit),
+            Op::Reset(qubit) => pass.reset(qubit),
+            Op::If(Condition { first, width: 1, value }, _) => pass.branch(first, value == 1, body),
+            Op::If(Condition { width, .. }, _) => {
+                return Err(Error::Unsupported(format!(
+                    "this program steers a later round on {width} measured bits at once, and {target} cannot \
+                     branch on more than one; use a circuit of one round, or --dialect ibm or an IBM device \
+                     with dynamic circuits"
+                )));
+            }
+            _ => {
+                let op = pass.relocate(op);
+                pass.out.ops.push(op);
+            }
+        }
+    }
+    Ok(pass.out)
+}
+
+struct Pass {
+    out: Deferred,
+    /// For each of the program's qubits, the one that now stands for it.
+    current: Vec<(Qubit, Content)>,
+    keep_steering: bool,
+}
+
+impl Pass {
+    fn fresh(&mut self) -> Qubit {
+        self.out.qubits += 1;
+        Qubit(self.out.qubits - 1)
+    }
+
+    fn measure(&mut self, qubit: Qubit, bit: Bit) {
+        let (holder, content) = &mut self.current[qubit.0 as usize];
+        self.out.holders[bit.0 as usize] = Some(*holder);
+        *content = Content::Outcome;
+    }
+
+    fn reset(&mut self, qubit: Qubit) {
+        if self.current[qubit.0 as usize].1 != Content::Zero {
+            self.current[qubit.0 as usize] = (self.fresh(), Content::Zero);
+        }
+    }
+
+    /// The stand-in for a qubit that is about to be used. A holder stays behind if its Z value would change.
+    fn operand(&mut self, qubit: Qubit, changes: bool) -> Qubit {
+        let (mut stand_in, content) = self.current[qubit.0 as usize];
+        if content == Content::Outcome {
+            if !changes {
+                return stand_in;
+            }
+            let holder = stand_in;
+            stand_in = self.fresh();
+            self.out.ops.push(cx(holder, stand_in));
+        }
+        self.current[qubit.0 as usize] = (stand_in, Content::Other);
+        stand_in
+    }
+
+    fn relocate(&mut self, op: Op) -> Op {
+        match op {
+            Op::Gate(gate, q) => Op::Gate(gate, self.operand(q, matches!(gate, Gate::X | Gate::Y | Gate::H))),
+            Op::Phase(q, angle) => Op::Phase(self.operand(q, false), angle),
+            Op::Pair(gate, a, b) => {
+                Op::Pair(gate, self.operand(a, gate == PairGate::Swap), self.operand(b, gate != PairGate::Cz))
+            }
+            other => other,
+        }
+    }
+
+    fn branch(&mut self, bit: Bit, if_set: bool, body: &[Op]) {
+        let Some(holder) = self.out.holders[bit.0 as usize] else { return };
+        let mut gates = Vec::with_capacity(body.len());
+        for &op in body {
+            // A controlled gate cannot act on its own control.
+            for qubit in op.qubits() {
+                if self.current[qubit.0 as usize].0 == holder {
+                    self.operand(qubit, true);
+                }
+            }
+            gates.push(self.relocate(op));
+        }
+        let ops = &mut self.out.ops;
+        if !if_set {
+            ops.extend(&gates);
+            gates = gates.into_iter().rev().map(inverse).collect();
+        }
+        if self.keep_steering && !gates.iter().any(|op| matches!(op, Op::Pair(..))) {
+            ops.push(Op::If(Condition::is_set(bit), gates.len() as u32));
+            ops.extend(gates);
+        } else {
+            gates.into_iter().for_each(|gate| controlled(holder, gate, ops));
+        }
+    }
+}
+
+fn cx(control: Qubit, target: Qubit) -> Op {
+    Op::Pair(PairGate::Cx, control, target)
+}
+
+fn inverse(op: Op) -> Op {
+    match op {
+        Op::Gate(gate, qubit) => Op::Gate(gate.inverse(), qubit),
+        Op::Phase(qubit, angle) => Op::Phase(qubit, -angle),
+        other => other,
+    }
+}
+
+/// Appends a gate controlled by a holder. A phase on the holder cannot be seen, so it is left out.
+fn controlled(holder: Qubit, op: Op, ops: &mut Vec<Op>) {
+    let eighths = |qubit, count: f64| Op::Phase(qubit, count * FRAC_PI_4);
+    let mut between = |before: &[Op], gate: Op| {
+        ops.extend(before);
+        controlled(holder, gate, ops);
+        ops.extend(before.iter().copied().rev().map(inverse));
+    };
+    match op {
+        Op::Gate(Gate::X, q) => ops.push(cx(holder, q)),
+        Op::Gate(Gate::Z, q) => ops.push(Op::Pair(PairGate::Cz, holder, q)),
+        Op::Gate(Gate::Y, q) => between(&[Op::Gate(Gate::Sdg, q)], Op::Gate(Gate::X, q)),
+        Op::Gate(Gate::H, q) => {
+            between(&[Op::Gate(Gate::S, q), Op::Gate(Gate::H, q), eighths(q, 1.0)], Op::Gate(Gate::X, q));
+        }
+        Op::Gate(Gate::S, q) => controlled(holder, eighths(q, 2.0), ops),
+        Op::Gate(Gate::Sdg, q) => controlled(holder, eighths(q, -2.0), ops),
+        Op::Phase(q, angle) => {
+            ops.extend([Op::Phase(q, angle / 2.0), cx(holder, q), Op::Phase(q, -angle / 2.0), cx(holder, q)]);
+        }
+        Op::Pair(PairGate::Cx, a, b) => between(&[Op::Gate(Gate::H, b)], Op::Pair(PairGate::Cz, a, b)),
+        Op::Pair(PairGate::Swap, a, b) => between(&[cx(b, a)], cx(a, b)),
+        Op::Pair(PairGate::Cz, a, b) => {
+            // pi a b = (pi/2) (a + b - (a xor b))
+            between(&[cx(a, b)], eighths(b, -2.0));
+            controlled(holder, eighths(a, 2.0), ops);
+            controlled(holder, eighths(b, 2.0), ops);
+        }
+        _ => {}
+    }
+}

@@ -1,0 +1,152 @@
+//! Lays out a program's bits as each dialect needs them, and notes where results will show them.
+
+use std::collections::{BTreeMap, HashSet};
+
+use super::Bounds;
+use super::defer::Deferred;
+use crate::op::blocks;
+use crate::print::{Native, Statement};
+use crate::{Bit, Condition, Gate, Op, PairGate, Qubit, Readout, Register};
+
+/// The name of the register where there may be only one.
+pub(crate) const ONLY_REGISTER: &str = "c";
+
+/// A program that is ready to print. Its bits are numbered through its own registers.
+pub(crate) struct Listing {
+    pub registers: Vec<Register>,
+    pub statements: Vec<Statement>,
+    pub readout: Readout,
+}
+
+/// Each measurement, in the order of the bits.
+fn measurements(statements: &[Statement]) -> BTreeMap<Bit, Qubit> {
+    let measured = |statement: &Statement| match *statement {
+        Statement::Op(Op::Measure(qubit, bit)) => Some((bit, qubit)),
+        _ => None,
+    };
+    statements.iter().filter_map(measured).collect()
+}
+
+fn only_register(width: usize) -> Vec<Register> {
+    (width > 0).then(|| Register { name: ONLY_REGISTER.into(), width: width as u32 }).into_iter().collect()
+}
+
+impl Listing {
+    /// Keeps the program's registers.
+    pub fn in_registers(statements: Vec<Statement>, registers: &[Register], bits: u32) -> Self {
+        let registers: Vec<_> = registers.iter().filter(|register| register.width > 0).cloned().collect();
+        let mut positions = vec![None; bits as usize];
+        for Bit(bit) in measurements(&statements).into_keys() {
+            positions[bit as usize] = Some(bit);
+        }
+        Self { readout: Readout::by_register(registers.clone(), positions), registers, statements }
+    }
+
+    /// Uses one register. Braket's own simulator reports a column for each bit that is measured.
+    pub fn in_columns(statements: Vec<Statement>, bits: u32) -> Self {
+        let mut positions = vec![None; bits as usize];
+        let mut qubits = Vec::new();
+        for (bit, qubit) in measurements(&statements) {
+            positions[bit.0 as usize] = Some(qubits.len() as u32);
+            qubits.push(qubit.0);
+        }
+        let readout = Readout::by_column(only_register(qubits.len()), positions, qubits);
+        Self { registers: only_register(bits as usize), statements, readout }
+    }
+
+    /// Ends by measuring each of `qubits`, which ascend and include the holders, into one register.
+    pub fn measured_last(
+        mut statements: Vec<Statement>,
+        holders: &[Option<Qubit>],
+        qubits: Vec<u32>,
+    ) -> Self {
+        let column = |holder: Qubit| qubits.binary_search(&holder.0).ok().map(|column| column as u32);
+        let positions = holders.iter().map(|holder| holder.and_then(column)).collect();
+        statements.extend((0..).zip(&qubits).map(|(bit, &q)| Statement::Op(Op::Measure(Qubit(q), Bit(bit)))));
+        let registers = only_register(qubits.len());
+        Self { readout: Readout::by_column(registers.clone(), positions, qubits), registers, statements }
+    }
+
+    /// For Braket's devices that take ordinary gates. Some lack `cz` and `phaseshift`, and some want
+    /// every qubit measured.
+    pub fn for_hosted_braket(deferred: Deferred) -> Self {
+        let mut statements = Vec::with_capacity(deferred.ops.len());
+        for op in deferred.ops {
+            match op {
+                Op::Phase(qubit, angle) => statements.push(Statement::Native(Native::Rz(qubit, angle))),
+                Op::Pair(PairGate::Cz, a, b) => statements.extend(
+                    [Op::Gate(Gate::H, b), Op::Pair(PairGate::Cx, a, b), Op::Gate(Gate::H, b)]
+                        .map(Statement::Op),
+                ),
+                _ => statements.push(Statement::Op(op)),
+            }
+        }
+        Self::measured_last(statements, &deferred.holders, (0..deferred.qubits).collect())
+    }
+
+    /// OpenQASM 2 tests only whole registers, so a bit that is tested alone gets its own. If its
+    /// register is tested too, the qubit is measured into both.
+    pub fn for_qasm2(ops: &[Op], program_registers: &[Register], bounds: Bounds) -> Self {
+        let (mut alone, mut whole) = (HashSet::new(), HashSet::new());
+        for op in ops {
+            if let Op::If(condition, _) = op {
+                if condition.width == 1 { &mut alone } else { &mut whole }.insert(condition.first.0);
+            }
+        }
+
+        // For each bit, its position in what is left of its register and in one of its own.
+        let mut homes = vec![[None; 2]; bounds.bits as usize];
+        let mut registers = Vec::new();
+        let (mut first, mut next) = (0, 0);
+        for Register { name, width } in program_registers {
+            let bits = first..first + width;
+            let stays = |bit: &u32| *width == 1 || whole.contains(&first) || !alone.contains(bit);
+            let mut declare = |name, members: Vec<u32>, home: usize| {
+                if !members.is_empty() {
+                    registers.push(Register { name, width: members.len() as u32 });
+                }
+                for bit in members {
+                    homes[bit as usize][home] = Some(next);
+                    next += 1;
+                }
+            };
+            declare(name.clone(), bits.clone().filter(stays).collect(), 0);
+            for bit in bits.clone().filter(|bit| *width > 1 && alone.contains(bit)) {
+                declare(format!("{name}_{}", bit - first), vec![bit], 1);
+            }
+            first = bits.end;
+        }
+
+        let mut positions = vec![None; homes.len()];
+        let mut written = Vec::with_capacity(ops.len());
+        for (op, body) in blocks(ops) {
+            match op {
+                Op::Measure(qubit, Bit(bit)) => {
+                    let homes = homes[bit as usize].into_iter().flatten();
+                    positions[bit as usize] = homes.clone().next();
+                    written.extend(homes.map(|position| Op::Measure(qubit, Bit(position))));
+                }
+                Op::If(condition, _) => {
+                    let [shared, own] = homes[condition.first.0 as usize];
+                    let first = Bit(own.filter(|_| condition.width == 1).or(shared).unwrap_or_default());
+                    let body: Vec<_> = body.iter().copied().flat_map(without_swap).collect();
+                    written.push(Op::If(Condition { first, ..condition }, body.len() as u32));
+                    written.extend(body);
+                }
+                _ => written.extend(without_swap(op)),
+            }
+        }
+        let statements = written.into_iter().map(Statement::Op).collect();
+        Self { readout: Readout::by_register(registers.clone(), positions), registers, statements }
+    }
+}
+
+/// The op itself, or three `cx` for a swap.
+pub(crate) fn without_swap(op: Op) -> impl Iterator<Item = Op> {
+    match op {
+        Op::Pair(PairGate::Swap, a, b) => {
+            [(a, b), (b, a), (a, b)].map(|(a, b)| Op::Pair(PairGate::Cx, a, b)).into_iter().take(3)
+        }
+        _ => [op; 3].into_iter().take(1),
+    }
+}

@@ -1,0 +1,83 @@
+//! IBM's device descriptions.
+
+use std::collections::HashMap;
+
+use serde::Deserialize;
+use serde_json::Value;
+
+use super::{BROKEN, items, lists, probability, qubit_count, unreadable};
+use crate::{Device, Error, FeedForward, NativeGates};
+
+const MOST_SHOTS: u64 = 10_000_000;
+
+impl Device {
+    /// Reads IBM's replies to `/backends/NAME/configuration` and, for the calibration,
+    /// `/backends/NAME/properties`. Broken qubits and couplers are left out.
+    pub fn from_ibm(configuration: &Value, properties: Option<&Value>) -> Result<Self, Error> {
+        let name = configuration["backend_name"].as_str().unwrap_or("the device");
+        let count = qubit_count(&configuration["n_qubits"], "n_qubits")?;
+        let (native_gates, pair_gate) = native_gates(name, &configuration["basis_gates"])?;
+        let properties = properties.unwrap_or(&Value::Null);
+
+        let mut gate_errors = HashMap::new();
+        for gate in items(&properties["gates"]) {
+            if let (Some(name), Ok(qubits)) =
+                (gate["gate"].as_str(), Vec::<u32>::deserialize(&gate["qubits"]))
+            {
+                gate_errors.insert((name, qubits), error_in(&gate["parameters"], "gate_error"));
+            }
+        }
+        let gate_error = |name, qubits: &[u32]| gate_errors.get(&(name, qubits.to_vec())).copied().flatten();
+
+        let qubits = (0..count)
+            .filter(|&qubit| gate_error("sx", &[qubit]).is_none_or(|error| error < BROKEN))
+            .map(|qubit| (qubit, error_in(&properties["qubits"][qubit as usize], "readout_error")))
+            .collect();
+        let coupling = coupled_pairs(configuration, count)?
+            .into_iter()
+            .map(|(a, b)| (a, b, gate_error(pair_gate, &[a, b]).or_else(|| gate_error(pair_gate, &[b, a]))))
+            .collect();
+        let branches = lists(&configuration["supported_features"], "dynamic_circuits")
+            && ["if_else", "reset"].iter().all(|name| lists(&configuration["supported_instructions"], name));
+        let feed_forward = if branches { FeedForward::Branches } else { FeedForward::None };
+        Self { name: name.into(), qubits, coupling, native_gates, feed_forward, shots: 1..=MOST_SHOTS }
+            .without_faults()
+    }
+}
+
+fn native_gates(device: &str, basis: &Value) -> Result<(NativeGates, &'static str), Error> {
+    if !basis.is_array() {
+        return Err(unreadable("`basis_gates` is not a list"));
+    }
+    [(NativeGates::IbmCz, "cz"), (NativeGates::IbmEcr, "ecr")]
+        .into_iter()
+        .find(|&(_, pair_gate)| ["rz", "sx", "x", pair_gate].iter().all(|gate| lists(basis, gate)))
+        .ok_or_else(|| {
+            Error::Unsupported(format!(
+                "{device} has the gates {basis}; choose a device with rz, sx, x and either cz or ecr"
+            ))
+        })
+}
+
+fn coupled_pairs(configuration: &Value, count: u32) -> Result<Vec<(u32, u32)>, Error> {
+    match configuration.get("coupling_map").map(Option::<Vec<(u32, u32)>>::deserialize) {
+        // IBM's way to say that all pairs are coupled.
+        Some(Ok(None)) => Ok(Vec::new()),
+        Some(Ok(Some(pairs)))
+            if (count == 1 || !pairs.is_empty()) && pairs.iter().all(|&(a, b)| a.max(b) < count) =>
+        {
+            Ok(pairs)
+        }
+        _ => Err(unreadable(format!("`coupling_map` is not a list of pairs of qubits below {count}"))),
+    }
+}
+
+/// The error of this name among a qubit's or gate's parameters. One that is out of order always errs.
+fn error_in(parameters: &Value, name: &str) -> Option<f64> {
+    let value =
+        |name: &str| items(parameters).iter().find(|item| item["name"] == name).map(|item| &item["value"]);
+    if value("operational").is_some_and(|value| value == false || value == 0.0) {
+        return Some(1.0);
+    }
+    probability(value(name)?)
+}

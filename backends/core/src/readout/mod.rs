@@ -1,0 +1,191 @@
+//! Reads a program's results back, in whichever form the tool or service wrote them.
+//!
+//! Each reader turns its form into *rows*: the bits of all the reported registers, first register and
+//! lowest index first. A [`Readout`] knows where in a row each of the program's bits is.
+
+mod braket;
+mod ibm;
+mod json;
+mod qiskit;
+
+use std::collections::BTreeMap;
+use std::fmt::Display;
+
+use serde::{Deserialize, Serialize};
+use serde_json::Value;
+
+use crate::{Error, Register};
+
+/// More shots than any service or simulator is believed to have run.
+const MOST_SHOTS: u64 = 1_000_000_000;
+
+/// The most bits that a small file may be made to unpack into.
+const MOST_BITS: usize = 1 << 30;
+
+/// Where the results of a compiled program show each of its bits.
+///
+/// Its serialised form is stable, so it can be kept until a job has run.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Readout {
+    /// The registers as results report them.
+    registers: Vec<Register>,
+    /// For each of the program's bits, its place in a row, unless it is never measured.
+    positions: Vec<Option<u32>>,
+    /// Only for Braket: the qubit measured at each place in a row.
+    qubits: Option<Vec<u32>>,
+}
+
+impl Readout {
+    pub(crate) fn by_register(registers: Vec<Register>, positions: Vec<Option<u32>>) -> Self {
+        Self { registers, positions, qubits: None }
+    }
+
+    pub(crate) fn by_column(registers: Vec<Register>, positions: Vec<Option<u32>>, qubits: Vec<u32>) -> Self {
+        Self { registers, positions, qubits: Some(qubits) }
+    }
+
+    /// Each distinct shot as the [`Program`](crate::Program)'s bits, with its count, in ascending order.
+    /// `source` is the text that was run.
+    ///
+    /// `results` may be Qiskit's counts, memory or `Result.to_dict()`, the result of IBM's Executor or
+    /// Sampler, or Braket's result or `measurement_counts`. Results that are damaged, or are visibly
+    /// those of another program, are [`Error::Invalid`].
+    pub fn read(&self, results: &str, source: &str) -> Result<Vec<(Vec<bool>, u64)>, Error> {
+        let width = self.width();
+        if width > MOST_BITS
+            || self.positions.iter().flatten().any(|&position| position as usize >= width)
+            || self.qubits.as_ref().is_some_and(|qubits| qubits.len() != width)
+        {
+            return Err(Error::Invalid(
+                "the job's record of its bits is damaged; export the circuit again".into(),
+            ));
+        }
+
+        let mut tally = Tally { readout: self, counts: BTreeMap::new(), shots: 0 };
+        match json::parse(results)? {
+            Some(json) => tally.read_json(&json, source)?,
+            None => qiskit::read_lines(results, &mut tally)?,
+        }
+        if tally.counts.is_empty() {
+            return Err(Error::Invalid(
+                "the results hold no shots; run the program with at least one".into(),
+            ));
+        }
+        Ok(tally.counts.into_iter().collect())
+    }
+
+    fn width(&self) -> usize {
+        self.registers.iter().map(|register| register.width as usize).sum()
+    }
+
+    /// Refuses results whose registers, as names and widths, are not the program's.
+    fn expect_registers<'a>(&self, found: impl IntoIterator<Item = (&'a str, u64)>) -> Result<(), Error> {
+        let found: Vec<_> = found.into_iter().collect();
+        let ours: Vec<_> = self.registers.iter().map(|it| (it.name.as_str(), u64::from(it.width))).collect();
+        let list = |registers: &[(&str, u64)]| {
+            excerpt(
+                registers
+                    .iter()
+                    .map(|(name, width)| format!("{name}[{width}]"))
+                    .collect::<Vec<_>>()
+                    .join(", "),
+            )
+        };
+        if found == ours {
+            return Ok(());
+        }
+        Err(foreign(format!("they have the registers {}, and the program has {}", list(&found), list(&ours))))
+    }
+}
+
+/// The shots read so far.
+struct Tally<'a> {
+    readout: &'a Readout,
+    counts: BTreeMap<Vec<bool>, u64>,
+    shots: u64,
+}
+
+impl Tally<'_> {
+    fn read_json(&mut self, json: &Value, source: &str) -> Result<(), Error> {
+        let has = |field| json.get(field).is_some_and(|value| !value.is_null());
+        if has("measurements") || has("measurementProbabilities") || has("measuredQubits") {
+            return braket::read(json, source, self);
+        }
+        if self.readout.qubits.is_some() && (has("results") || has("data") || has("__type__")) {
+            return Err(foreign("they come from Qiskit or IBM, and the program was written for Braket"));
+        }
+        if has("__type__") {
+            ibm::read_typed_sampler(json, self)
+        } else if json["data"].is_array() {
+            ibm::read_executor(only(&json["data"])?, self)
+        } else if has("results") {
+            let result = only(&json["results"])?;
+            let sampled =
+                |fields: &serde_json::Map<_, _>| fields.values().any(|field| field.get("samples").is_some());
+            if result["data"].as_object().is_some_and(sampled) {
+                ibm::read_sampler(result, self)
+            } else {
+                qiskit::read_experiment(result, self)
+            }
+        } else {
+            let wrapped = ["counts", "measurement_counts", "measurementCounts", "memory"];
+            qiskit::read_shots(
+                wrapped.into_iter().find(|&field| has(field)).map_or(json, |field| &json[field]),
+                self,
+            )
+        }
+    }
+
+    /// Counts a row, which has the readout's width.
+    fn add(&mut self, row: &[bool], count: u64) -> Result<(), Error> {
+        self.shots = self.shots.saturating_add(count);
+        if self.shots > MOST_SHOTS {
+            return Err(damaged(format!("they claim more than {MOST_SHOTS} shots")));
+        }
+        if count > 0 {
+            let at = |position: &Option<u32>| position.is_some_and(|position| row[position as usize]);
+            *self.counts.entry(self.readout.positions.iter().map(at).collect()).or_default() += count;
+        }
+        if self.counts.len().saturating_mul(self.readout.positions.len()) > MOST_BITS {
+            return Err(too_large());
+        }
+        Ok(())
+    }
+}
+
+/// The one circuit's result, in a list that has one for each circuit of a job.
+fn only(list: &Value) -> Result<&Value, Error> {
+    match list.as_array().map(Vec::as_slice) {
+        Some([result]) => Ok(result),
+        Some(all @ [_, ..]) => Err(foreign(format!("they are those of a job of {} circuits", all.len()))),
+        _ => Err(damaged("they list no circuit's result")),
+    }
+}
+
+/// The start of some text from a file, fit to quote in a message.
+fn excerpt(text: impl Display) -> String {
+    let text = text.to_string();
+    let mut chars = text.chars().map(|c| if c.is_control() { ' ' } else { c });
+    let start: String = chars.by_ref().take(80).collect();
+    if chars.next().is_some() { start + "..." } else { start }
+}
+
+fn foreign(cause: impl Display) -> Error {
+    Error::Invalid(format!(
+        "these are not this program's results: {cause}; run the exported program unchanged, and give the \
+         results of all its registers"
+    ))
+}
+
+fn damaged(cause: impl Display) -> Error {
+    Error::Invalid(format!(
+        "cannot read the results: {cause}; give Qiskit's get_counts() or get_memory() as JSON, or the result \
+         that IBM or Braket returned, unchanged"
+    ))
+}
+
+fn too_large() -> Error {
+    Error::Invalid(format!(
+        "the results would unpack to more than {MOST_BITS} bits; run fewer shots at a time"
+    ))
+}
