@@ -13,11 +13,13 @@ mod compile;
 mod device;
 mod error;
 mod gate;
+mod native;
 mod op;
 mod print;
 mod program;
 mod readout;
 mod recorder;
+mod route;
 mod segment;
 
 pub use backend::{Backend, JobId, JobStatus, Live, Mode, Queue, Shot, Submission};

@@ -6,17 +6,9 @@
 
 use std::f64::consts::FRAC_PI_4;
 
+use super::Circuit;
 use crate::op::blocks;
 use crate::{Bit, Condition, Error, Gate, Op, PairGate, Qubit};
-
-/// A circuit with no measurement and no reset.
-pub(crate) struct Deferred {
-    /// Gates and notes. An `If` tests that one bit is set, and governs only one-qubit gates.
-    pub ops: Vec<Op>,
-    /// The qubit that holds each bit at the end, if it is ever measured.
-    pub holders: Vec<Option<Qubit>>,
-    pub qubits: u32,
-}
 
 #[derive(Clone, Copy, PartialEq)]
 enum Content {
@@ -26,18 +18,15 @@ enum Content {
 }
 
 /// Defers every measurement. With `keep_steering`, one-qubit gates stay in their `If`.
-pub(super) fn defer(
-    ops: &[Op],
-    bounds: super::Bounds,
-    keep_steering: bool,
-    target: &str,
-) -> Result<Deferred, Error> {
+pub(super) fn defer(circuit: &Circuit, keep_steering: bool, target: &str) -> Result<Circuit, Error> {
     let mut pass = Pass {
-        out: Deferred { ops: Vec::new(), holders: vec![None; bounds.bits as usize], qubits: bounds.qubits },
-        current: (0..bounds.qubits).map(|qubit| (Qubit(qubit), Content::Zero)).collect(),
+        ops: Vec::new(),
+        holders: vec![None; circuit.bits as usize],
+        qubits: circuit.qubits,
+        current: (0..circuit.qubits).map(|qubit| (Qubit(qubit), Content::Zero)).collect(),
         keep_steering,
     };
-    for (op, body) in blocks(ops) {
+    for (op, body) in blocks(&circuit.ops) {
         match op {
             Op::Measure(qubit, bit) => pass.measure(qubit, bit),
             Op::Reset(qubit) => pass.reset(qubit),
@@ -51,15 +40,17 @@ pub(super) fn defer(
             }
             _ => {
                 let op = pass.relocate(op);
-                pass.out.ops.push(op);
+                pass.ops.push(op);
             }
         }
     }
-    Ok(pass.out)
+    Ok(Circuit { ops: pass.ops, qubits: pass.qubits, bits: circuit.bits, holders: Some(pass.holders) })
 }
 
 struct Pass {
-    out: Deferred,
+    ops: Vec<Op>,
+    holders: Vec<Option<Qubit>>,
+    qubits: u32,
     /// For each of the program's qubits, the one that now stands for it.
     current: Vec<(Qubit, Content)>,
     keep_steering: bool,
@@ -67,13 +58,13 @@ struct Pass {
 
 impl Pass {
     fn fresh(&mut self) -> Qubit {
-        self.out.qubits += 1;
-        Qubit(self.out.qubits - 1)
+        self.qubits += 1;
+        Qubit(self.qubits - 1)
     }
 
     fn measure(&mut self, qubit: Qubit, bit: Bit) {
         let (holder, content) = &mut self.current[qubit.0 as usize];
-        self.out.holders[bit.0 as usize] = Some(*holder);
+        self.holders[bit.0 as usize] = Some(*holder);
         *content = Content::Outcome;
     }
 
@@ -92,7 +83,7 @@ impl Pass {
             }
             let holder = stand_in;
             stand_in = self.fresh();
-            self.out.ops.push(cx(holder, stand_in));
+            self.ops.push(cx(holder, stand_in));
         }
         self.current[qubit.0 as usize] = (stand_in, Content::Other);
         stand_in
@@ -110,7 +101,7 @@ impl Pass {
     }
 
     fn branch(&mut self, bit: Bit, if_set: bool, body: &[Op]) {
-        let Some(holder) = self.out.holders[bit.0 as usize] else { return };
+        let Some(holder) = self.holders[bit.0 as usize] else { return };
         let mut gates = Vec::with_capacity(body.len());
         for &op in body {
             // A controlled gate cannot act on its own control.
@@ -121,7 +112,7 @@ impl Pass {
             }
             gates.push(self.relocate(op));
         }
-        let ops = &mut self.out.ops;
+        let ops = &mut self.ops;
         if !if_set {
             ops.extend(&gates);
             gates = gates.into_iter().rev().map(inverse).collect();

@@ -2,11 +2,10 @@
 
 use std::collections::{BTreeMap, HashSet};
 
-use super::Bounds;
-use super::defer::Deferred;
+use super::Circuit;
 use crate::op::blocks;
 use crate::print::{Native, Statement};
-use crate::{Bit, Condition, Gate, Op, PairGate, Qubit, Readout, Register};
+use crate::{Bit, Condition, Dialect, Gate, Op, PairGate, Qubit, Readout, Register};
 
 /// The name of the register where there may be only one.
 pub(crate) const ONLY_REGISTER: &str = "c";
@@ -32,6 +31,19 @@ fn only_register(width: usize) -> Vec<Register> {
 }
 
 impl Listing {
+    /// Lists a circuit in a dialect that has the program's own gates.
+    pub fn unrouted(circuit: &Circuit, registers: &[Register], dialect: Dialect) -> Self {
+        let holders = (0..).zip(circuit.holders.iter().flatten());
+        let last = holders.filter_map(|(bit, &holder)| Some(Op::Measure(holder?, Bit(bit))));
+        let ops = circuit.ops.iter().copied().chain(last);
+        match (dialect, &circuit.holders) {
+            (Dialect::Braket, Some(holders)) => Self::for_hosted_braket(circuit, holders),
+            (Dialect::Braket, None) => Self::in_columns(ops.map(Statement::Op).collect(), circuit.bits),
+            (Dialect::Qasm2, _) => Self::for_qasm2(&ops.collect::<Vec<_>>(), registers, circuit.bits),
+            _ => Self::in_registers(ops.map(Statement::Op).collect(), registers, circuit.bits),
+        }
+    }
+
     /// Keeps the program's registers.
     pub fn in_registers(statements: Vec<Statement>, registers: &[Register], bits: u32) -> Self {
         let registers: Vec<_> = registers.iter().filter(|register| register.width > 0).cloned().collect();
@@ -43,7 +55,7 @@ impl Listing {
     }
 
     /// Uses one register. Braket's own simulator reports a column for each bit that is measured.
-    pub fn in_columns(statements: Vec<Statement>, bits: u32) -> Self {
+    fn in_columns(statements: Vec<Statement>, bits: u32) -> Self {
         let mut positions = vec![None; bits as usize];
         let mut qubits = Vec::new();
         for (bit, qubit) in measurements(&statements) {
@@ -69,9 +81,9 @@ impl Listing {
 
     /// For Braket's devices that take ordinary gates. Some lack `cz` and `phaseshift`, and some want
     /// every qubit measured.
-    pub fn for_hosted_braket(deferred: Deferred) -> Self {
-        let mut statements = Vec::with_capacity(deferred.ops.len());
-        for op in deferred.ops {
+    fn for_hosted_braket(circuit: &Circuit, holders: &[Option<Qubit>]) -> Self {
+        let mut statements = Vec::with_capacity(circuit.ops.len());
+        for &op in &circuit.ops {
             match op {
                 Op::Phase(qubit, angle) => statements.push(Statement::Native(Native::Rz(qubit, angle))),
                 Op::Pair(PairGate::Cz, a, b) => statements.extend(
@@ -81,12 +93,12 @@ impl Listing {
                 _ => statements.push(Statement::Op(op)),
             }
         }
-        Self::measured_last(statements, &deferred.holders, (0..deferred.qubits).collect())
+        Self::measured_last(statements, holders, (0..circuit.qubits).collect())
     }
 
     /// OpenQASM 2 tests only whole registers, so a bit that is tested alone gets its own. If its
     /// register is tested too, the qubit is measured into both.
-    pub fn for_qasm2(ops: &[Op], program_registers: &[Register], bounds: Bounds) -> Self {
+    fn for_qasm2(ops: &[Op], program_registers: &[Register], bits: u32) -> Self {
         let (mut alone, mut whole) = (HashSet::new(), HashSet::new());
         for op in ops {
             if let Op::If(condition, _) = op {
@@ -95,7 +107,7 @@ impl Listing {
         }
 
         // For each bit, its position in what is left of its register and in one of its own.
-        let mut homes = vec![[None; 2]; bounds.bits as usize];
+        let mut homes = vec![[None; 2]; bits as usize];
         let mut registers = Vec::new();
         let (mut first, mut next) = (0, 0);
         for Register { name, width } in program_registers {

@@ -12,13 +12,12 @@ mod listing;
 mod stats;
 
 pub(crate) use check::Bounds;
-pub(crate) use defer::Deferred;
 pub use dialect::Dialect;
 pub(crate) use listing::{Listing, ONLY_REGISTER, without_swap};
 pub use stats::Stats;
 
-use crate::print::{Printer, Statement};
-use crate::{Bit, Device, Error, FeedForward, NativeGates, Op, Program, Readout};
+use crate::print::Printer;
+use crate::{Device, Error, FeedForward, NativeGates, Op, Program, Qubit, Readout, native};
 
 /// A program in some dialect.
 #[derive(Clone, Debug, PartialEq)]
@@ -54,60 +53,72 @@ impl Program {
     /// # Ok::<(), qfhe_backend::Error>(())
     /// ```
     pub fn compile(&self, dialect: Dialect, device: Option<&Device>) -> Result<Compiled, Error> {
-        let mut bounds = check::program(self).map_err(malformed)?;
-        refuse_mismatch(self, dialect, device)?;
-        let mut ops = conditions::settle(&self.ops, bounds.bits);
-        let mut remarks = Vec::new();
-
+        let Bounds { qubits, bits, .. } = check::program(self).map_err(malformed)?;
         let branches = dialect != Dialect::Iqm
             && device.is_none_or(|device| device.feed_forward == FeedForward::Branches);
-        let mut deferred = None;
-        if !branches {
-            let target = device.map_or_else(|| "IQM".into(), |device| device.name.clone());
-            let pass = deferred.insert(defer::defer(&ops, bounds, dialect.is_native(), &target)?);
-            bounds.qubits = pass.qubits;
-            remarks.push("Each outcome stays in a qubit of its own, and is read at the end.".into());
-        }
+        refuse_mismatch(self, dialect, device, branches)?;
 
-        let listing = match deferred {
-            _ if dialect.is_native() => return Err(Error::Unsupported("native gates are not ready".into())),
-            Some(deferred) if dialect == Dialect::Braket => Listing::for_hosted_braket(deferred),
-            _ => {
-                if let Some(deferred) = deferred {
-                    ops = deferred.ops;
-                    let holders = (0..).zip(deferred.holders);
-                    ops.extend(holders.filter_map(|(bit, holder)| Some(Op::Measure(holder?, Bit(bit)))));
-                }
-                let statements = || ops.iter().copied().map(Statement::Op).collect();
-                match dialect {
-                    Dialect::Qasm2 => Listing::for_qasm2(&ops, &self.registers, bounds),
-                    Dialect::Braket => Listing::in_columns(statements(), bounds.bits),
-                    _ => Listing::in_registers(statements(), &self.registers, bounds.bits),
-                }
-            }
+        let mut circuit = Circuit { ops: conditions::settle(&self.ops, bits), qubits, bits, holders: None };
+        if !branches {
+            circuit =
+                defer::defer(&circuit, dialect.is_native(), device.map_or("IQM", |device| &device.name))?;
+        }
+        let listing = if dialect.is_native() {
+            native::list(&circuit, &self.registers, dialect, device)?
+        } else {
+            device.map_or(Ok(()), |device| {
+                fit(circuit.qubits as usize, device.qubits.len(), &circuit, device)
+            })?;
+            Listing::unrouted(&circuit, &self.registers, dialect)
         };
         check::names(&listing.registers).map_err(malformed)?;
-        if let Some(device) = device.filter(|_| !dialect.is_native()) {
-            fit(bounds.qubits as usize, device.qubits.len(), device)?;
+        let stats = Stats::of(&listing.statements, &self.externs);
+        if dialect == Dialect::Ibm {
+            native::check_size(&stats)?;
         }
 
         let mut text = Vec::new();
-        Printer::new(dialect, bounds.qubits, &listing.registers)
-            .program(&mut text, &remarks, &listing.statements, self)
+        Printer::new(dialect, circuit.qubits, &listing.registers)
+            .program(&mut text, &remarks(&circuit, dialect, device), &listing.statements, self)
             .map_err(|error| Error::Failed(format!("cannot write the program: {error}")))?;
-        Ok(Compiled {
-            source: String::from_utf8_lossy(&text).into_owned(),
-            stats: Stats::of(&listing.statements, &self.externs),
-            readout: listing.readout,
-        })
+        Ok(Compiled { source: String::from_utf8_lossy(&text).into_owned(), readout: listing.readout, stats })
     }
+}
+
+/// A program's steps on their way to a [`Listing`].
+pub(crate) struct Circuit {
+    pub ops: Vec<Op>,
+    pub qubits: u32,
+    pub bits: u32,
+    /// Once measurements are deferred, the qubit that holds each measured bit at the end. The ops then
+    /// have no measurement or reset, and an `If` tests that a bit is set and governs one-qubit gates.
+    pub holders: Option<Vec<Option<Qubit>>>,
+}
+
+/// What a reader should know of how the program was compiled.
+fn remarks(circuit: &Circuit, dialect: Dialect, device: Option<&Device>) -> Vec<String> {
+    let placement = match device {
+        Some(device) => format!("Compiled for {}.", device.name),
+        None => {
+            "Not routed: it assumes that all pairs of qubits are coupled. Give --device FILE to route it."
+                .into()
+        }
+    };
+    let deferral = "Each outcome stays in a qubit, and is read at the end.".into();
+    let placement = (device.is_some() || dialect.is_native()).then_some(placement);
+    placement.into_iter().chain(circuit.holders.is_some().then_some(deferral)).collect()
 }
 
 fn malformed(cause: String) -> Error {
     Error::Invalid(format!("the program is malformed: {cause}"))
 }
 
-fn refuse_mismatch(program: &Program, dialect: Dialect, device: Option<&Device>) -> Result<(), Error> {
+fn refuse_mismatch(
+    program: &Program,
+    dialect: Dialect,
+    device: Option<&Device>,
+    branches: bool,
+) -> Result<(), Error> {
     if let Some(device) = device {
         let own = Dialect::of(device);
         if device.native_gates != NativeGates::Any && dialect != own {
@@ -117,9 +128,12 @@ fn refuse_mismatch(program: &Program, dialect: Dialect, device: Option<&Device>)
             )));
         }
     }
-    let steerable = device.is_none_or(|device| device.feed_forward == FeedForward::Branches);
-    if !(dialect == Dialect::Extern && steerable) && program.ops.iter().any(|op| matches!(op, Op::Extern(_)))
-    {
+    if dialect.is_for_braket() && !program.ops.iter().any(|op| matches!(op, Op::Measure(..))) {
+        return Err(Error::Unsupported(
+            "Braket needs a program that measures something; add a measurement".into(),
+        ));
+    }
+    if !(dialect == Dialect::Extern && branches) && program.ops.iter().any(|op| matches!(op, Op::Extern(_))) {
         return Err(Error::Unsupported(
             "this program calls a classical co-processor within a shot; use --dialect extern, with no device"
                 .into(),
@@ -129,13 +143,13 @@ fn refuse_mismatch(program: &Program, dialect: Dialect, device: Option<&Device>)
 }
 
 /// Refuses a program that needs more qubits at once than are available.
-pub(crate) fn fit(needed: usize, available: usize, device: &Device) -> Result<(), Error> {
+pub(crate) fn fit(needed: usize, available: usize, circuit: &Circuit, device: &Device) -> Result<(), Error> {
     if needed <= available {
         return Ok(());
     }
-    let (why, other) = match device.feed_forward {
-        FeedForward::Branches => ("", ""),
-        _ => (", as no qubit can be reused there", ", fewer rotations"),
+    let (why, other) = match circuit.holders {
+        None => ("", ""),
+        Some(_) => (", as no qubit can be reused there", ", fewer rotations"),
     };
     Err(Error::Unsupported(format!(
         "this program needs {needed} qubits on {}{why}, and the device has {available} that work together; \

@@ -24,6 +24,9 @@ extern qfhe_target(uint[32], uint[32]) -> uint[32];
 extern qfhe_outcome(uint[32], uint[32], bit);
 ";
 
+/// `stdgates.inc` lacks this gate.
+const ECR: &str = "gate ecr a, b { s a; sx b; cx a, b; x a; }";
+
 /// Writes statements that have been checked and laid out for its dialect.
 #[derive(Debug)]
 pub(crate) struct Printer {
@@ -69,6 +72,9 @@ impl Printer {
         origin: &Program,
     ) -> io::Result<()> {
         self.header(out, remarks)?;
+        if statements.iter().any(|statement| matches!(statement, Statement::Native(Native::Ecr(..)))) {
+            writeln!(out, "{ECR}")?;
+        }
         let boxed = self.dialect == Dialect::Iqm;
         let mut write = |out: &mut _, statements: &[Statement]| {
             statements.iter().try_for_each(|&next| self.statement(out, next, &origin.notes, &origin.externs))

@@ -1,0 +1,186 @@
+//! Writes native gates. One-qubit gates wait, merged, until something needs them done, and rotations
+//! about Z wait longer still: they pass through a CZ, and vanish at a measurement.
+
+use std::f64::consts::{FRAC_PI_2, PI};
+
+use super::Rotation;
+use super::rotation::{Tilt, tidy};
+use crate::print::{Native, Statement};
+use crate::route::{Chip, Site};
+use crate::{Bit, Condition, Gate, NativeGates, Op, PairGate};
+
+pub(super) struct Emitter<'a> {
+    chip: &'a Chip,
+    gates: NativeGates,
+    out: Vec<Statement>,
+    waiting: Vec<Rotation>,
+    /// The key under which each site was last measured, while its value is unchanged.
+    keys: Vec<Option<u32>>,
+    next_key: u32,
+    branch: Option<Branch>,
+}
+
+struct Branch {
+    condition: Condition,
+    sites: Vec<Site>,
+    body: Vec<Statement>,
+}
+
+impl<'a> Emitter<'a> {
+    pub fn new(chip: &'a Chip, gates: NativeGates) -> Self {
+        let (waiting, keys) = (vec![Rotation::IDENTITY; chip.len()], vec![None; chip.len()]);
+        Self { chip, gates, out: Vec::new(), waiting, keys, next_key: 0, branch: None }
+    }
+
+    pub fn finish(self) -> Vec<Statement> {
+        self.out
+    }
+
+    pub fn turn(&mut self, site: Site, rotation: Rotation) {
+        self.enter(site);
+        self.waiting[site] = self.waiting[site].then(rotation);
+    }
+
+    pub fn cz(&mut self, a: Site, b: Site) {
+        if self.gates != NativeGates::IbmEcr {
+            self.flush_tilt(a);
+            self.flush_tilt(b);
+            return self.op(Op::Pair(PairGate::Cz, self.chip.qubit(a), self.chip.qubit(b)));
+        }
+        // ECR is exp(-i pi/4 ZX), and then X on the control.
+        let (control, target) = if self.chip.drives(a, b) { (a, b) } else { (b, a) };
+        self.turn(target, Rotation::H);
+        self.flush(control);
+        self.flush(target);
+        self.native(Native::Ecr(self.chip.qubit(control), self.chip.qubit(target)));
+        self.turn(control, Rotation::X.then(Rotation::of(Gate::Sdg)));
+        self.turn(target, Rotation::H.then(Rotation::of(Gate::Sdg)));
+    }
+
+    pub fn cx(&mut self, control: Site, target: Site) {
+        self.turn(target, Rotation::H);
+        self.cz(control, target);
+        self.turn(target, Rotation::H);
+    }
+
+    /// Turns `target` if `source` is 1, by gates, and up to a phase on `source`.
+    pub fn control(&mut self, source: Site, target: Site, rotation: Rotation) {
+        let (angle, axis) = rotation.angle_and_axis();
+        self.turn(target, axis.inverse());
+        if rotation.is_half_turn() {
+            self.cz(source, target);
+        } else {
+            for half in [angle / 2.0, -angle / 2.0] {
+                self.turn(target, Rotation::about_z(half));
+                self.cx(source, target);
+            }
+        }
+        self.turn(target, axis);
+    }
+
+    /// Turns `target` if `source` is 1, by IQM's feed-forward.
+    pub fn listen(&mut self, source: Site, target: Site, rotation: Rotation) {
+        self.flush_tilt(source);
+        self.flush_tilt(target);
+        let key = self.keys[source].unwrap_or(self.next_key);
+        if self.keys[source].replace(key).is_none() {
+            self.next_key += 1;
+            self.native(Native::MeasureToKey(self.chip.qubit(source), key));
+        }
+        let frame = self.waiting[target];
+        for Tilt { angle, axis } in frame.then(rotation).then(frame.inverse()).tilts() {
+            self.native(Native::PrxOnKey { qubit: self.chip.qubit(target), angle, axis, key });
+        }
+        self.keys[target] = None;
+    }
+
+    pub fn measure(&mut self, site: Site, bit: Bit) {
+        self.flush_tilt(site);
+        self.waiting[site] = Rotation::IDENTITY;
+        self.op(Op::Measure(self.chip.qubit(site), bit));
+    }
+
+    pub fn reset(&mut self, site: Site) {
+        self.waiting[site] = Rotation::IDENTITY;
+        self.op(Op::Reset(self.chip.qubit(site)));
+    }
+
+    pub fn note(&mut self, index: u32) {
+        self.op(Op::Note(index));
+    }
+
+    pub fn open_branch(&mut self, condition: Condition) {
+        self.branch = Some(Branch { condition, sites: Vec::new(), body: Vec::new() });
+    }
+
+    pub fn close_branch(&mut self) {
+        let sites = self.branch.as_ref().map(|branch| branch.sites.clone());
+        sites.into_iter().flatten().for_each(|site| self.flush(site));
+        if let Some(Branch { condition, body, .. }) = self.branch.take().filter(|it| !it.body.is_empty()) {
+            self.op(Op::If(condition, body.len() as u32));
+            self.out.extend(body);
+        }
+    }
+
+    /// What waits on a site when a branch first touches it is unconditional, so it goes before the branch.
+    fn enter(&mut self, site: Site) {
+        if let Some(mut branch) = self.branch.take_if(|branch| !branch.sites.contains(&site)) {
+            self.flush(site);
+            branch.sites.push(site);
+            self.branch = Some(branch);
+        }
+    }
+
+    /// Writes what waits on a site, but for a last rotation about Z, whose angle it returns.
+    fn flush_tilt(&mut self, site: Site) -> f64 {
+        self.enter(site);
+        let qubit = self.chip.qubit(site);
+        let (tilt, mut last) = self.waiting[site].tilt_then_z();
+        if let Some(Tilt { angle, axis }) = tilt {
+            self.keys[site] = None;
+            if self.gates == NativeGates::Iqm {
+                self.native(Native::Prx { qubit, angle, axis });
+            } else if angle == PI {
+                self.op(Op::Gate(Gate::X, qubit));
+                last += 2.0 * axis;
+            } else if angle == FRAC_PI_2 {
+                self.rz(site, -axis);
+                self.native(Native::Sx(qubit));
+                last += axis;
+            } else {
+                for before in [FRAC_PI_2 - axis, angle + PI] {
+                    self.rz(site, before);
+                    self.native(Native::Sx(qubit));
+                }
+                last += FRAC_PI_2 + axis;
+            }
+        }
+        self.waiting[site] = Rotation::about_z(tidy(last));
+        last
+    }
+
+    fn flush(&mut self, site: Site) {
+        let last = self.flush_tilt(site);
+        self.rz(site, last);
+        self.waiting[site] = Rotation::IDENTITY;
+    }
+
+    fn rz(&mut self, site: Site, angle: f64) {
+        let angle = tidy(angle);
+        if angle != 0.0 {
+            self.native(Native::Rz(self.chip.qubit(site), angle));
+        }
+    }
+
+    fn op(&mut self, op: Op) {
+        self.statements().push(Statement::Op(op));
+    }
+
+    fn native(&mut self, native: Native) {
+        self.statements().push(Statement::Native(native));
+    }
+
+    fn statements(&mut self) -> &mut Vec<Statement> {
+        self.branch.as_mut().map_or(&mut self.out, |branch| &mut branch.body)
+    }
+}

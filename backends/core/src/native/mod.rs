@@ -1,0 +1,90 @@
+//! The `ibm` and `iqm` dialects: a circuit is lowered to [`Steps`], [`crate::route`] finds where its
+//! qubits go, and the route is replayed as the device's own gates.
+
+mod budget;
+mod chain;
+mod emitter;
+mod replay;
+mod rotation;
+mod steps;
+
+use std::collections::{BTreeSet, HashSet};
+
+pub(crate) use budget::check_size;
+pub(crate) use rotation::Rotation;
+pub(crate) use steps::{Slot, Step, Steps};
+
+use crate::compile::{Circuit, Listing, fit};
+use crate::print::{Native, Statement};
+use crate::route::{Chip, route};
+use crate::{Device, Dialect, Error, FeedForward, NativeGates, Op, Qubit, Register};
+
+/// Lists a circuit in native gates, routed for `device` if one is given.
+pub(crate) fn list(
+    circuit: &Circuit,
+    registers: &[Register],
+    dialect: Dialect,
+    device: Option<&Device>,
+) -> Result<Listing, Error> {
+    if circuit.holders.is_none() {
+        budget::check_transfers(&circuit.ops)?;
+    }
+    let lower = |ops: &[Op]| Steps::lower(ops, circuit.qubits, circuit.holders.as_deref());
+    let mut steps = lower(&circuit.ops);
+
+    let assumed;
+    let device = match device {
+        Some(device) => device,
+        None => {
+            assumed = fully_coupled(dialect, steps.slots as u32);
+            &assumed
+        }
+    };
+    let chip = Chip::new(device, dialect == Dialect::Iqm)?;
+    fit(steps.slots, chip.len(), circuit, device)?;
+
+    let mut best = route(&steps, &chip);
+    if !device.coupling.is_empty() {
+        let chained = lower(&chain::chained(&circuit.ops, circuit.qubits));
+        if chained != steps && chained.slots <= chip.len() {
+            let other = route(&chained, &chip);
+            if other.cost < best.cost {
+                (steps, best) = (chained, other);
+            }
+        }
+    }
+
+    Ok(match (dialect, device.native_gates) {
+        (Dialect::Iqm, _) => for_iqm(replay::replay(&steps, &best, &chip, NativeGates::Iqm), circuit.bits),
+        (_, gates) => {
+            Listing::in_registers(replay::replay(&steps, &best, &chip, gates), registers, circuit.bits)
+        }
+    })
+}
+
+/// The device that is assumed when none is given. IQM numbers its qubits from 1.
+fn fully_coupled(dialect: Dialect, qubits: u32) -> Device {
+    let mut device = Device::ideal("a fully coupled device", qubits);
+    if dialect == Dialect::Iqm {
+        device.qubits.iter_mut().for_each(|(qubit, _)| *qubit += 1);
+        device.feed_forward = FeedForward::OneSource(vec![(1..=qubits).collect()]);
+    }
+    device
+}
+
+/// Moves the measurements, which are all final, out of the verbatim box.
+fn for_iqm(mut statements: Vec<Statement>, bits: u32) -> Listing {
+    let mut holders = vec![None; bits as usize];
+    statements.retain(|statement| {
+        let Statement::Op(Op::Measure(qubit, bit)) = *statement else { return true };
+        holders[bit.0 as usize] = Some(qubit);
+        false
+    });
+    let measured: BTreeSet<Qubit> = holders.iter().flatten().copied().collect();
+
+    // Braket knows a qubit only once a gate has named it.
+    let named: HashSet<Qubit> = statements.iter().flat_map(|statement| statement.qubits()).collect();
+    let unnamed = measured.iter().filter(|qubit| !named.contains(qubit));
+    statements.extend(unnamed.map(|&qubit| Statement::Native(Native::Prx { qubit, angle: 0.0, axis: 0.0 })));
+    Listing::measured_last(statements, &holders, measured.into_iter().map(|qubit| qubit.0).collect())
+}

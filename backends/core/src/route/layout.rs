@@ -1,0 +1,175 @@
+//! Where each slot is on the chip, and what each move does to that and costs.
+
+use super::chip::{Chip, Cost, GATE, Site};
+use crate::native::{Slot, Step};
+
+/// One decision. A step takes any number of `Swap`s and then one of the others.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Move {
+    /// Exchanges two coupled sites.
+    Swap(Site, Site),
+    /// Puts a new slot on a vacant site.
+    Place(Site),
+    /// Runs the step where its slots are. A CZ may bridge the sites between them.
+    Run,
+    /// Runs a CZ on coupled sites and exchanges them, in two gates.
+    RunAndSwap,
+    /// Steers by feed-forward.
+    Listen,
+}
+
+const NOWHERE: u32 = u32::MAX;
+
+#[derive(Clone, Copy)]
+struct Content {
+    slot: u32,
+    /// Whether it is known to be in |0>.
+    zero: bool,
+}
+
+#[derive(Default)]
+pub(crate) struct Layout {
+    /// The site of each slot.
+    pub(super) sites: Vec<u32>,
+    contents: Vec<Content>,
+    /// Each site that has been steered, and the one site that it may listen to from then on.
+    sources: Vec<u32>,
+    in_branch: bool,
+    pub(super) cost: Cost,
+}
+
+impl Layout {
+    pub fn new(chip: &Chip, slots: usize) -> Self {
+        let contents = vec![Content { slot: NOWHERE, zero: true }; chip.len()];
+        Self { sites: vec![NOWHERE; slots], contents, ..Self::default() }
+    }
+
+    /// Becomes a copy of `other` without allocating.
+    pub(super) fn copy_from(&mut self, other: &Self) {
+        self.sites.clone_from(&other.sites);
+        self.contents.clone_from(&other.contents);
+        self.sources.clone_from(&other.sources);
+        (self.in_branch, self.cost) = (other.in_branch, other.cost);
+    }
+
+    pub fn site(&self, slot: Slot) -> Site {
+        self.sites[slot] as Site
+    }
+
+    pub(super) fn is_placed(&self, slot: Slot) -> bool {
+        self.sites[slot] != NOWHERE
+    }
+
+    pub(super) fn is_vacant(&self, site: Site) -> bool {
+        self.contents[site].slot == NOWHERE
+    }
+
+    pub fn is_zero(&self, site: Site) -> bool {
+        self.contents[site].zero
+    }
+
+    /// Whether the site is vacant, but needs a reset before it is used.
+    pub fn is_spent(&self, site: Site) -> bool {
+        self.is_vacant(site) && !self.is_zero(site)
+    }
+
+    pub(super) fn can_listen(&self, source: Site, target: Site, chip: &Chip) -> bool {
+        chip.share_group(source, target)
+            && self.sources.get(target).is_none_or(|&known| known == NOWHERE || known as Site == source)
+    }
+
+    /// Whether the route says how to take this step. Nothing may move in a branch, as both sides of it
+    /// must leave the same layout.
+    pub fn has_choice(&self, step: Step) -> bool {
+        !self.in_branch && matches!(step, Step::Place(_) | Step::Cz(..) | Step::Steer(..))
+    }
+
+    pub fn apply(&mut self, step: Step, how: Move, chip: &Chip) {
+        match (step, how) {
+            (_, Move::Swap(a, b)) => {
+                self.reclaim(a, chip);
+                self.reclaim(b, chip);
+                let gates = [3, 2, 0][usize::from(self.is_zero(a)) + usize::from(self.is_zero(b))];
+                self.cost += gates * chip.gate(a, b).unwrap_or(0);
+                self.exchange(a, b);
+            }
+            (Step::Place(slot), Move::Place(site)) => {
+                self.reclaim(site, chip);
+                self.sites[slot] = site as u32;
+                self.contents[site].slot = slot as u32;
+            }
+            (Step::Release(slot), _) => {
+                let site = self.touch(slot);
+                self.contents[site].slot = NOWHERE;
+                self.sites[slot] = NOWHERE;
+            }
+            (Step::Cz(a, b), _) => {
+                let (a, b) = (self.touch(a), self.touch(b));
+                self.cost += self.bridge(a, b, chip);
+                if how == Move::RunAndSwap {
+                    self.cost += chip.gate(a, b).unwrap_or(0);
+                    self.exchange(a, b);
+                }
+            }
+            (Step::Steer(source, target, rotation), _) => {
+                let (source, target) = (self.touch(source), self.touch(target));
+                if how == Move::Listen {
+                    self.sources.resize(chip.len(), NOWHERE);
+                    self.sources[target] = source as u32;
+                } else {
+                    let gates = if rotation.is_half_turn() { 1 } else { 2 };
+                    self.cost += gates * chip.gate(source, target).unwrap_or(0);
+                }
+            }
+            (Step::Measure(slot, _), _) => self.cost += chip.readout(self.touch(slot)),
+            (Step::If(_), _) => {
+                self.in_branch = true;
+                // A branch turns slots without moving them, and only bridges and swaps ask what is |0>.
+                if !chip.is_fully_coupled() {
+                    let placed = self.sites.iter().filter(|&&site| site != NOWHERE);
+                    placed.for_each(|&site| self.contents[site as Site].zero = false);
+                }
+            }
+            (Step::EndIf, _) => self.in_branch = false,
+            (Step::Place(_) | Step::Turn(..) | Step::Note(_), _) => {}
+        }
+    }
+
+    /// The slot's site, which is no longer known to be in |0>.
+    fn touch(&mut self, slot: Slot) -> Site {
+        let site = self.site(slot);
+        self.contents[site].zero = false;
+        site
+    }
+
+    fn reclaim(&mut self, site: Site, chip: &Chip) {
+        if self.is_spent(site) {
+            // A reset is a measurement and a correction.
+            self.cost += chip.readout(site) / 2 + GATE / 8;
+            self.contents[site].zero = true;
+        }
+    }
+
+    fn exchange(&mut self, a: Site, b: Site) {
+        self.contents.swap(a, b);
+        for site in [a, b] {
+            if !self.is_vacant(site) {
+                self.sites[self.contents[site].slot as usize] = site as u32;
+            }
+        }
+    }
+
+    fn bridge(&self, a: Site, b: Site, chip: &Chip) -> Cost {
+        let hops = chip.path(a, b).zip(chip.path(a, b).skip(1));
+        hops.map(|(from, to)| {
+            let gates = match () {
+                () if to == b => 1,
+                () if self.is_zero(to) => 2,
+                () if chip.gate(to, b).is_some() => 3,
+                () => 4,
+            };
+            gates * chip.gate(from, to).unwrap_or(0)
+        })
+        .sum()
+    }
+}

@@ -1,0 +1,104 @@
+//! A guess at what a layout will cost over the next steps.
+//!
+//! A slot that is not yet placed will go next to the first slot that it meets. So it is taken to be
+//! where that one is, give or take one coupler.
+
+use std::collections::HashMap;
+
+use super::chip::{Chip, Cost, GATE};
+use super::layout::Layout;
+use crate::native::{Slot, Step};
+
+const STEPS_AHEAD: usize = 400;
+const MOST_NEEDS: usize = 16;
+
+/// Weights are in hundredths. Each need weighs this much of the one before.
+const DECAY: Cost = 88;
+
+#[derive(Clone, Copy, PartialEq)]
+enum Need {
+    /// The slots should be within so many couplers of each other.
+    Near(Slot, Slot, Cost),
+    /// The slot should have a vacant neighbour.
+    Room(Slot),
+    /// The second slot should be able to listen to the first, or else be next to it.
+    Steer(Slot, Slot),
+}
+
+pub(super) struct Outlook {
+    needs: Vec<(Need, Cost)>,
+    /// The slots on the chip, most of which will be measured near where they are.
+    placed: Vec<Slot>,
+}
+
+impl Outlook {
+    /// The outlook on `steps` while the slots in `placed` are on the chip.
+    pub fn new(steps: &[Step], placed: Vec<Slot>) -> Self {
+        // For each slot, a placed one that it is near, and by how many couplers.
+        let mut anchors: HashMap<Slot, (Slot, Cost)> = placed.iter().map(|&slot| (slot, (slot, 0))).collect();
+        let mut needs: Vec<(Need, Cost)> = Vec::new();
+        let mut weight = 100;
+        for &step in steps.iter().take(STEPS_AHEAD) {
+            let (a, b) = match step {
+                Step::Cz(a, b) | Step::Steer(a, b, _) => (a, b),
+                Step::Release(slot) => {
+                    anchors.remove(&slot);
+                    continue;
+                }
+                _ => continue,
+            };
+            let need = match (step, anchors.get(&a).copied(), anchors.get(&b).copied()) {
+                (Step::Steer(..), Some((a, 0)), Some((b, 0))) => Need::Steer(a, b),
+                (Step::Steer(..), ..) | (_, None, None) => continue,
+                (_, Some((a, a_slack)), Some((b, b_slack))) if a != b => {
+                    Need::Near(a.min(b), a.max(b), a_slack + b_slack + 1)
+                }
+                (_, Some(_), Some(_)) => continue,
+                (_, Some((anchor, slack)), None) | (_, None, Some((anchor, slack))) => {
+                    for slot in [a, b] {
+                        anchors.entry(slot).or_insert((anchor, slack + 1));
+                    }
+                    Need::Room(anchor)
+                }
+            };
+            if needs.iter().all(|&(known, _)| known != need) {
+                needs.push((need, weight));
+                weight = weight * DECAY / 100;
+            }
+            if needs.len() == MOST_NEEDS {
+                break;
+            }
+        }
+        Self { needs, placed }
+    }
+
+    /// The slot that `slot` most needs to be near.
+    pub fn partner(&self, slot: Slot) -> Option<Slot> {
+        self.needs.iter().find_map(|&(need, _)| match need {
+            Need::Near(a, b, _) | Need::Steer(a, b) if a == slot || b == slot => Some(a + b - slot),
+            _ => None,
+        })
+    }
+
+    pub fn needs_room(&self, slot: Slot) -> bool {
+        self.needs.iter().any(|&(need, _)| need == Need::Room(slot))
+    }
+
+    /// What the layout has cost, and is likely to.
+    pub fn score(&self, layout: &Layout, chip: &Chip) -> Cost {
+        // Moving by one coupler takes about two gates.
+        let apart = |a, b, couplers| {
+            2 * chip.distance(layout.site(a), layout.site(b)).saturating_sub(couplers * GATE)
+        };
+        let unmet = |need| match need {
+            Need::Near(a, b, couplers) => apart(a, b, couplers),
+            Need::Room(slot) if chip.neighbours(layout.site(slot)).any(|site| layout.is_vacant(site)) => 0,
+            Need::Room(_) => 2 * GATE,
+            Need::Steer(a, b) if layout.can_listen(layout.site(a), layout.site(b), chip) => 0,
+            Need::Steer(a, b) => GATE + apart(a, b, 1),
+        };
+        let ahead: Cost = self.needs.iter().map(|&(need, weight)| unmet(need) * weight).sum();
+        let readouts: Cost = self.placed.iter().map(|&slot| chip.readout(layout.site(slot))).sum();
+        layout.cost + ahead / 100 + readouts
+    }
+}
