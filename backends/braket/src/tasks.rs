@@ -1,0 +1,145 @@
+//! Makes a task at most once, and follows it.
+//!
+//! The token is the request's `clientToken`, so Braket answers a repeat with the first task. AWS does not
+//! say for how long, so the token also names the folder for results, by which a search finds the task.
+
+use qfhe_backend::{Error, JobId, JobStatus, Submission};
+use serde::Deserialize;
+use serde_json::{Value, json};
+
+use crate::names::{Arn, Bucket};
+use crate::session::Session;
+use crate::settings::Service;
+use crate::storage;
+
+#[derive(Deserialize)]
+#[serde(rename_all = "camelCase")]
+struct Task {
+    status: Status,
+    failure_reason: Option<String>,
+    output_s3_bucket: String,
+    output_s3_directory: String,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, Deserialize)]
+#[serde(rename_all = "UPPERCASE")]
+enum Status {
+    Created,
+    Queued,
+    Running,
+    Completed,
+    Failed,
+    Cancelling,
+    Cancelled,
+}
+
+impl Task {
+    fn fetch(session: &Session, task: &Arn) -> Result<Self, Error> {
+        let call = session.call(Service::Braket, &task.region, "GET", &["quantum-task", &task.text])?;
+        session.fetch(&format!("read the status of task {}", task.last_part()), &call)
+    }
+}
+
+pub(crate) fn submit(
+    session: &Session,
+    device: &Arn,
+    bucket: Option<Bucket>,
+    submission: Submission<'_>,
+) -> Result<JobId, Error> {
+    #[derive(Deserialize)]
+    #[serde(rename_all = "camelCase")]
+    struct Created {
+        quantum_task_arn: String,
+    }
+    let folder = format!("qfhe/{}", submission.token);
+    let arn = match find_by_folder(session, device, &folder)? {
+        Some(arn) => arn,
+        None => {
+            let bucket = bucket.map_or_else(|| storage::default_bucket(session, &device.region), Ok)?;
+            let call = session.call(Service::Braket, &device.region, "POST", &["quantum-task"])?;
+            let call = call.json(&creation(device, &bucket, &folder, submission));
+            session
+                .fetch::<Created>(&format!("submit the task to {}", device.last_part()), &call)?
+                .quantum_task_arn
+        }
+    };
+    if Arn::of_task(&arn).is_err() || session.client.secrets().hide(&arn) != arn {
+        return Err(Error::Failed(
+            "the service gave the task a malformed ARN; look for it in the console".into(),
+        ));
+    }
+    Ok(JobId(arn))
+}
+
+fn creation(device: &Arn, bucket: &Bucket, folder: &str, submission: Submission<'_>) -> Value {
+    let header = json!({ "name": "braket.ir.openqasm.program", "version": "1" });
+    let mut body = json!({
+        "clientToken": submission.token,
+        "deviceArn": device.text,
+        "shots": submission.shots,
+        "outputS3Bucket": bucket.as_str(),
+        "outputS3KeyPrefix": folder,
+        "action": json!({ "braketSchemaHeader": header, "source": submission.source }).to_string(),
+    });
+    if submission.source.contains("measure_ff") {
+        body["experimentalCapabilities"] = json!({ "enabled": "ALL" });
+    }
+    body
+}
+
+fn find_by_folder(session: &Session, device: &Arn, folder: &str) -> Result<Option<String>, Error> {
+    session.credentials(&device.region)?;
+    let call = session.call(Service::Braket, &device.region, "POST", &["quantum-tasks"])?;
+    let filters = json!([{ "name": "deviceArn", "operator": "EQUAL", "values": [device.text] }]);
+    let found =
+        session.search("tell whether the task already exists", &call, (filters, "quantumTasks"), |task| {
+            let rest = task["outputS3Directory"].as_str()?.strip_prefix(folder)?;
+            task["quantumTaskArn"]
+                .as_str()
+                .filter(|_| rest.is_empty() || rest.starts_with('/'))
+                .map(String::from)
+        });
+    match found {
+        // Who may not search has the `clientToken` alone.
+        Err(Error::Invalid(_) | Error::Unsupported(_)) => Ok(None),
+        other => other,
+    }
+}
+
+pub(crate) fn status(session: &Session, task: &Arn) -> Result<JobStatus, Error> {
+    let task = Task::fetch(session, task)?;
+    Ok(match task.status {
+        Status::Created | Status::Queued => JobStatus::Queued,
+        // A task that is being cancelled may yet complete, and be charged for.
+        Status::Running | Status::Cancelling => JobStatus::Running,
+        Status::Completed => JobStatus::Completed,
+        Status::Cancelled => JobStatus::Cancelled,
+        Status::Failed => JobStatus::Failed(
+            session.client.secrets().quote(task.failure_reason.as_deref().unwrap_or("Braket gave no reason")),
+        ),
+    })
+}
+
+pub(crate) fn results(session: &Session, arn: &Arn) -> Result<String, Error> {
+    let goal = format!("fetch the results of task {}", arn.last_part());
+    let task = Task::fetch(session, arn)?;
+    if task.status != Status::Completed {
+        return Err(Error::Failed(format!("cannot {goal}: it has not completed; see `qfhe status`")));
+    }
+    storage::read_results(session, &goal, &arn.region, &task.output_s3_bucket, &task.output_s3_directory)
+}
+
+pub(crate) fn cancel(session: &Session, task: &Arn) -> Result<(), Error> {
+    let call = session.call(Service::Braket, &task.region, "PUT", &["quantum-task", &task.text, "cancel"])?;
+
+    let call = call.json(&json!({ "clientToken": task.last_part().chars().take(64).collect::<String>() }));
+    session.client.retry(&format!("cancel task {}", task.last_part()), || match session.send(&call)? {
+        reply if !matches!(reply.status, 400 | 409) => session.read::<Value>(reply).map(drop),
+        // An earlier try may have got through.
+        _ if matches!(Task::fetch(session, task)?.status, Status::Cancelling | Status::Cancelled) => Ok(()),
+        reply => {
+            let complaint = session.client.complaint(&reply);
+            Err(Error::Failed(format!("{complaint}; it has started or ended, see `qfhe status`")).into())
+        }
+    })
+}
