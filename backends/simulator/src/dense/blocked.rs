@@ -163,3 +163,41 @@ fn dot<S: Simd>(simd: S, [a, b]: [Row<S>; 2], [x, y]: [Row<S>; 2]) -> Row<S> {
     let im = simd.mul_add_e_f64s(a[1], x[0], im);
     [re, simd.mul_add_e_f64s(b[1], y[0], im)]
 }
+
+#[cfg(test)]
+mod tests {
+    use rand::{Rng, SeedableRng};
+    use rand_chacha::ChaCha8Rng;
+
+    use super::*;
+    use crate::dense::{Matrix, schedule};
+
+    /// The machine picks only its widest vectors, so the narrower ones are driven from here.
+    fn agrees_with_direct_application<S: Simd>(simd: S) {
+        const WIDTH: u32 = 16;
+        let mut rng = ChaCha8Rng::seed_from_u64(1);
+        let mut number = || Complex64::from_polar(0.7, rng.random_range(-4.0..4.0));
+        let mut blocked: Vec<_> = (0..1 << WIDTH).map(|_| number()).collect();
+        let mut direct = blocked.clone();
+        let step = |index: u32| {
+            let target = index * 7 % WIDTH;
+            let control = Some((target + 1 + index % (WIDTH - 1)) % WIDTH);
+            let matrices = [(); 2].map(|()| Matrix([[number(), number()], [number(), number()]]));
+            Step { target, control, matrices }
+        };
+        let steps: Vec<_> = (0..60).map(step).collect();
+        steps.iter().for_each(|step| step.apply_directly(&mut direct));
+        schedule::passes(&steps, WIDTH).for_each(|pass| run_with(simd, &pass, &mut blocked));
+        assert!(blocked.iter().zip(direct).all(|(a, b)| (a - b).norm() < 1e-9));
+    }
+
+    #[test]
+    fn every_vector_width_agrees_with_direct_application() {
+        agrees_with_direct_application(pulp::Scalar);
+        #[cfg(target_arch = "x86_64")]
+        {
+            pulp::x86::V2::try_new().map(agrees_with_direct_application);
+            pulp::x86::V3::try_new().map(agrees_with_direct_application);
+        }
+    }
+}

@@ -1,11 +1,28 @@
 //! The simulator, tested through its public interface.
 
 mod against_dense;
+mod arithmetic;
+mod gadgets;
+mod interface;
+mod noise;
 mod random_circuit;
 mod reference;
+mod refusal;
+#[path = "../../benches/simulator/streams.rs"]
+mod streams;
 
-use qfhe_backend::{Error, Live, Op, Segment, Shot};
+use qfhe_backend::{Error, Live, Op, Qubit, Segment, Shot};
 use qfhe_simulator::Simulator;
+use rand::SeedableRng;
+use rand_chacha::ChaCha8Rng;
+
+fn seeded(seed: u64) -> ChaCha8Rng {
+    ChaCha8Rng::seed_from_u64(seed)
+}
+
+fn qubits(range: std::ops::Range<u32>) -> Vec<Qubit> {
+    range.map(Qubit).collect()
+}
 
 fn run(shot: &mut dyn Shot, ops: &[Op]) -> Result<Vec<bool>, Error> {
     let mut segment = Segment::default();

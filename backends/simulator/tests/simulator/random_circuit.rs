@@ -7,25 +7,7 @@ use rand::seq::IndexedRandom;
 use rand::{Rng, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
-pub fn h(qubit: u32) -> Op {
-    Op::Gate(Gate::H, Qubit(qubit))
-}
-
-pub fn x(qubit: u32) -> Op {
-    Op::Gate(Gate::X, Qubit(qubit))
-}
-
-pub fn phase(qubit: u32, angle: f64) -> Op {
-    Op::Phase(Qubit(qubit), angle)
-}
-
-pub fn cx(control: u32, target: u32) -> Op {
-    Op::Pair(PairGate::Cx, Qubit(control), Qubit(target))
-}
-
-pub fn measure(qubit: u32, bit: u32) -> Op {
-    Op::Measure(Qubit(qubit), Bit(bit))
-}
+use crate::streams::{cx, entangle, h, measure, phase, tilt, x};
 
 /// A Toffoli, each of whose seven phases is off by what `error` returns.
 pub fn toffoli([a, b, c]: [u32; 3], mut error: impl FnMut() -> f64) -> Vec<Op> {
@@ -53,7 +35,7 @@ impl RandomCircuit {
         std::array::from_fn(|i| chosen.index(i) as u32)
     }
 
-    pub fn angle(&mut self) -> f64 {
+    fn angle(&mut self) -> f64 {
         match self.rng.random_range(0..8) {
             0 => self.rng.random_range(-1e9..1e9),
             1..4 => FRAC_PI_4 * f64::from(self.rng.random_range(-8..8)),
@@ -89,16 +71,12 @@ impl RandomCircuit {
         self.ops.push(Op::Reset(Qubit(qubit)));
     }
 
-    /// Leaves a basis state with unequal amplitudes.
-    pub fn tilt(&mut self, qubit: u32) {
-        let angle = self.rng.random_range(0.3..2.8);
-        self.ops.extend([h(qubit), phase(qubit, angle), h(qubit), Op::Gate(Gate::S, Qubit(qubit))]);
+    fn tilt(&mut self, qubit: u32) {
+        self.ops.extend(tilt(qubit, self.rng.random_range(0.3..2.8)));
     }
 
-    /// Entangles the first so many qubits.
     pub fn entangle(&mut self, qubits: u32) {
-        (0..qubits).for_each(|qubit| self.tilt(qubit));
-        self.ops.extend((1..qubits).map(|qubit| cx(qubit - 1, qubit)));
+        self.ops.extend(entangle(qubits, &mut self.rng));
     }
 
     pub fn motif(&mut self) {

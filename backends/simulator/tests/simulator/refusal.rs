@@ -1,0 +1,67 @@
+//! What is too large, and what only looks it.
+
+use qfhe_backend::{Error, Live};
+use qfhe_simulator::Simulator;
+
+use crate::streams::{cx, entangle, h, measure, tilt};
+use crate::{qubits, run, run_shot, seeded};
+
+#[test]
+fn a_dense_circuit_beyond_the_memory_is_refused() {
+    let error = run_shot(&Simulator::new(), 0, &entangle(60, &mut seeded(1))).unwrap_err();
+    let Error::TooLarge { qubits, available } = error else { panic!("{error}") };
+    assert!(16 << qubits > available);
+    assert!(16 << (qubits - 2) < available, "{qubits} qubits were refused though far fewer would not fit");
+}
+
+#[test]
+fn the_cap_is_exact() {
+    for cap in [1, 2, 7, 12] {
+        let simulator = Simulator::new().with_max_entangled(cap);
+        run_shot(&simulator, 0, &entangle(cap, &mut seeded(1))).unwrap();
+        let error = run_shot(&simulator, 0, &entangle(cap + 1, &mut seeded(1))).unwrap_err();
+        assert!(matches!(error, Error::TooLarge { qubits, .. } if qubits == cap + 1), "{error}");
+    }
+}
+
+#[test]
+fn qubits_that_are_unentangled_again_leave_their_group() {
+    for data in [2, 12] {
+        let mut ops = entangle(data, &mut seeded(1));
+        for visitor in data..data + 50 {
+            ops.extend(tilt(visitor, 1.0));
+            ops.extend([cx(1, visitor), cx(visitor, 0), cx(visitor, 0), cx(1, visitor)]);
+        }
+        run_shot(&Simulator::new().with_max_entangled(data + 1), 0, &ops).unwrap();
+    }
+}
+
+#[test]
+fn a_measurement_frees_the_qubits_that_it_unentangles() {
+    let mut ops = Vec::new();
+    for hub in 10..20 {
+        ops.push(h(hub));
+        ops.extend((0..5).flat_map(|spoke| tilt(spoke, 1.0)));
+        ops.extend((0..5).map(|spoke| cx(hub, spoke)));
+        ops.push(measure(hub, 0));
+    }
+    ops.extend(tilt(5, 1.0).into_iter().chain(tilt(6, 1.0)).chain([cx(5, 6), cx(6, 0)]));
+    run_shot(&Simulator::new().with_max_entangled(6), 0, &ops).unwrap();
+}
+
+#[test]
+fn a_state_too_large_to_list_is_refused() {
+    let mut shot = Simulator::new().start(0).unwrap();
+    run(&mut *shot, &[h(0)]).unwrap();
+    for count in [50, 64, 500] {
+        assert!(
+            matches!(shot.state(&qubits(0..count)), Err(Error::TooLarge { qubits, .. }) if qubits == count)
+        );
+    }
+}
+
+#[test]
+fn wider_shots_run_fewer_at_once() {
+    let at_once = |qubits| Simulator::new().shots_at_once(qubits);
+    assert_eq!([0, 20, 24, u32::MAX].map(at_once), [1024, 16, 1, 1]);
+}
