@@ -45,6 +45,7 @@ fn main() -> Result<(), Box<dyn Error>> {
     };
     if wanted("claw") {
         report("claw", 1, Some(2e-3), &|| claw(3, CLAW_LEAVES, None));
+        report("claw_on_a_basis_state", 1, Some(2e-3), &|| claw(0, CLAW_LEAVES, None));
         report("claw_on_20_qubits", 1, Some(5e-3), &|| claw(20, CLAW_LEAVES, None));
         report("unequal_claw_on_20_qubits", 1, Some(7e-3), &|| claw(20, CLAW_LEAVES, Some(1.5)));
         report("toy_claw", 1, Some(1e-6), &|| claw(3, TOY_LEAVES, None));
@@ -78,17 +79,18 @@ fn best_of(runs: u32, shot: &mut dyn Shot, mut write: impl FnMut(&mut Segment)) 
     (0..runs).map(time).fold(f64::INFINITY, f64::min)
 }
 
-/// One claw with its resets, on a wire among so many entangled qubits.
+/// One claw with its resets, on a wire among so many entangled qubits, or in |0> if none.
 fn claw(data: u32, leaves: u32, tilt: Option<f64>) -> f64 {
     let mut rng = ChaCha8Rng::seed_from_u64(1);
     let mut shot = start();
+    let wires = data.max(1);
     best_of(1, &mut *shot, |segment| segment.ops = entangle(data, &mut rng));
     // Several to a segment, so that the work that one defers is timed with the next.
     let count = if leaves == TOY_LEAVES { 1000 } else { 2 };
     let seconds = best_of(50, &mut *shot, |segment| {
         for _ in 0..count {
-            let claw = Claw { tilt, ..Claw::random(data, leaves, &mut rng) };
-            claw.write(rng.random_range(0..data), 1.0, segment);
+            let claw = Claw { tilt, ..Claw::random(wires, leaves, &mut rng) };
+            claw.write(rng.random_range(0..wires), 1.0, segment);
         }
     });
     seconds / f64::from(count)

@@ -182,3 +182,34 @@ fn multiply_in(amplitudes: &mut Vec<Complex64>, factor: &[Complex64]) {
     }
     amplitudes[..length].iter_mut().for_each(|amplitude| *amplitude *= factor[0]);
 }
+
+#[cfg(test)]
+mod tests {
+    use qfhe_backend::Gate;
+
+    use super::*;
+
+    /// Through the register this takes 26 qubits, as narrower groups are flushed before they grow.
+    #[test]
+    fn several_factors_can_wait_among_the_steps() {
+        let mut waiting = Dense::default();
+        let mut direct = vec![Complex64::ONE, Complex64::ZERO];
+        waiting.restart([direct[0], direct[1]]);
+        for position in 1..15 {
+            let ket = [Complex64::new(0.6, 0.0), Complex64::from_polar(0.8, position.into())];
+            let mut qubit = Dense::default();
+            qubit.restart(ket);
+            waiting.append(&mut qubit).unwrap();
+            direct = ket.iter().flat_map(|high| direct.iter().map(move |low| high * low)).collect();
+
+            let matrices = [Gate::H, Gate::Y].map(|gate| Matrix(gate.matrix()));
+            let step = Step { target: position / 2, control: Some(position), matrices };
+            waiting.apply(step).unwrap();
+            step.apply_directly(&mut direct);
+        }
+        assert_eq!(waiting.amplitudes.len(), 1 << WIDEST_IMMEDIATE);
+        let amplitudes = waiting.amplitudes().unwrap();
+        assert_eq!(amplitudes.len(), direct.len());
+        assert!(amplitudes.iter().zip(direct).all(|(a, b)| (a - b).norm() < 1e-12));
+    }
+}

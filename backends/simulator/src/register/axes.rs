@@ -63,6 +63,8 @@ pub(super) enum Place {
     Grouped(GroupId),
     /// No longer an axis: its value is that of the link.
     Merged(Link),
+    /// No longer an axis: it has collapsed to this value.
+    Fixed(bool),
 }
 
 #[derive(Debug)]
@@ -127,7 +129,7 @@ impl Axes {
         AxisId(self.axes.len() as u32 - 1)
     }
 
-    /// The qubit's link as it stands, which may be to a merged axis.
+    /// The qubit's link as it stands, which may be to a merged or fixed axis.
     #[inline(always)]
     pub fn entry(&mut self, qubit: Qubit) -> Result<&mut Link, Error> {
         let index = qubit.0 as usize;
@@ -137,9 +139,18 @@ impl Axes {
         Ok(&mut self.links[index])
     }
 
-    /// The qubit's link to an axis that is not merged.
+    /// The qubit's link to the constant axis, or to one that is alone or grouped.
     #[inline(always)]
     pub fn link(&mut self, qubit: Qubit) -> Result<Link, Error> {
+        let link = *self.entry(qubit)?;
+        let is_stale = matches!(self[link.axis()].place, Place::Merged(_) | Place::Fixed(_));
+        Ok(if is_stale { self.shorten(qubit, link) } else { link })
+    }
+
+    /// As [`Self::link`], but the axis may be a fixed one. A phase there is global and does no harm,
+    /// and not asking saves a mispredicted branch for every other copy of a measured qubit.
+    #[inline(always)]
+    pub fn link_for_phase(&mut self, qubit: Qubit) -> Result<Link, Error> {
         let link = *self.entry(qubit)?;
         Ok(if matches!(self[link.axis()].place, Place::Merged(_)) { self.shorten(qubit, link) } else { link })
     }
@@ -156,6 +167,9 @@ impl Axes {
                 self.release(skipped);
             }
             link = next.flipped_if(link.flip());
+        }
+        if let Place::Fixed(value) = self[link.axis()].place {
+            link = Link::constant(value ^ link.flip());
         }
         self.relink(qubit, link);
         link

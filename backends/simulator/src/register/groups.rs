@@ -6,7 +6,7 @@
 use num_complex::Complex64;
 use qfhe_backend::{Error, Qubit};
 
-use super::axes::{AxisId, GroupId, Link, Place};
+use super::axes::{AxisId, GroupId, Place};
 use super::{NEGLIGIBLE_WEIGHT, Register};
 use crate::dense::Dense;
 use crate::memory;
@@ -151,14 +151,11 @@ impl Register {
         self.set_alone(axis);
     }
 
-    /// Marks an axis whose diagonal is its whole state, or makes it a constant if it is one.
+    /// Marks an axis whose diagonal is its whole state, or fixes it if that is a basis state.
     pub(super) fn set_alone(&mut self, axis: AxisId) {
         let [zero, one] = self.axes[axis].weights();
-        if zero.min(one) < NEGLIGIBLE_WEIGHT {
-            self.axes.merge(axis, Link::constant(one > zero));
-        } else {
-            self.axes[axis].place = Place::Alone;
-        }
+        self.axes[axis].place =
+            if zero.min(one) < NEGLIGIBLE_WEIGHT { Place::Fixed(one > zero) } else { Place::Alone };
     }
 
     pub(super) fn split_off_unentangled(&mut self, id: GroupId) -> Result<(), Error> {
@@ -182,7 +179,7 @@ impl Register {
         let tolerance = self.limits.tolerance;
         for &member in members.iter().rev() {
             let [zero, one] = match self.axes[member].place {
-                Place::Merged(_) => continue,
+                Place::Merged(_) | Place::Fixed(_) => continue,
                 Place::Alone => self.axes[member].weights(),
                 Place::Grouped(group) => {
                     let group = self.group_mut(group);

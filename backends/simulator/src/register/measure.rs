@@ -45,7 +45,7 @@ impl Register {
     /// An `h` on a qubit whose next operation is a measurement.
     #[inline(always)]
     pub fn h_before_measurement(&mut self, qubit: Qubit) -> Result<(), Error> {
-        let axis = self.axes.link(qubit)?.axis();
+        let axis = self.axes.link_for_phase(qubit)?.axis();
         if !self.axes[axis].is_shared() {
             return self.h(qubit);
         }
@@ -62,7 +62,7 @@ impl Register {
             Some(group) => self.measure_out_of(group, axis)?,
             None => self.dice.weighted(self.axes[axis].weights()),
         };
-        self.axes.merge(axis, Link::constant(value));
+        self.axes[axis].place = Place::Fixed(value);
         Ok(())
     }
 
@@ -125,8 +125,8 @@ impl Register {
         let group = self.join(host, guest)?;
         self.add_axis_to(host, guest)?;
         let parity = self.measure_out_of(group, guest)?;
-        if let Place::Merged(value) = self.axes[host].place {
-            self.axes.merge(guest, value.flipped_if(parity));
+        if let Place::Fixed(value) = self.axes[host].place {
+            self.axes[guest].place = Place::Fixed(value ^ parity);
             return Ok(());
         }
         self.identify(host, guest, parity)

@@ -71,7 +71,7 @@ impl Register {
     /// On the constant axis the phase is global and is never read, which saves a branch.
     #[inline(always)]
     pub fn phase(&mut self, qubit: Qubit, turns: Turns) -> Result<(), Error> {
-        let link = self.axes.link(qubit)?;
+        let link = self.axes.link_for_phase(qubit)?;
         self.axes[link.axis()].turns += turns.negated_if(link.flip());
         Ok(())
     }
