@@ -20,6 +20,7 @@
 //! - `register` holds the state as a product of small factors, and has all the shortcuts.
 //! - `dense` is one such factor: a state vector with fused, cache-blocked gates.
 
+mod cgroup;
 mod dense;
 mod dice;
 mod memory;

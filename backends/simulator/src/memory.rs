@@ -2,10 +2,12 @@
 
 use num_complex::Complex64;
 use qfhe_backend::Error;
-use sysinfo::System;
+use sysinfo::{MemoryRefreshKind, System};
 
-/// Up to 16 MiB, asking the system would cost more than it protects.
-const ALWAYS_FITS_QUBITS: u32 = 20;
+use crate::cgroup;
+
+/// Up to 1 MiB, asking the system would cost more than it protects.
+const ALWAYS_FITS_QUBITS: u32 = 16;
 
 /// The most that a table of qubits or of bits may take.
 const TABLE_BYTES: usize = 1 << 30;
@@ -35,14 +37,11 @@ pub(crate) fn reserve(state: &mut Vec<Complex64>, qubits: u32) -> Result<(), Err
 
 /// What the machine and the control group have left, less a sixteenth for everything else.
 fn available_bytes() -> u64 {
-    if !sysinfo::IS_SUPPORTED_SYSTEM {
-        return isize::MAX as u64;
-    }
     let mut system = System::new();
-    system.refresh_memory();
-    // The group's own figure for free memory leaves out page cache that it would give back.
-    let in_group = system.cgroup_limits().map(|group| group.total_memory.saturating_sub(group.rss));
-    system.available_memory().min(in_group.unwrap_or(u64::MAX)) / 16 * 15
+    system.refresh_memory_specifics(MemoryRefreshKind::nothing().with_ram());
+    // A system that does not tell reports no memory at all, and then the allocator decides.
+    let on_machine = if system.total_memory() > 0 { system.available_memory() } else { isize::MAX as u64 };
+    on_machine.min(cgroup::available_bytes().unwrap_or(u64::MAX)) / 16 * 15
 }
 
 /// Lengthens the table of the `kind`s (qubits or bits) so that it has this index.

@@ -196,8 +196,12 @@ mod tests {
         agrees_with_direct_application(pulp::Scalar);
         #[cfg(target_arch = "x86_64")]
         {
-            pulp::x86::V2::try_new().map(agrees_with_direct_application);
-            pulp::x86::V3::try_new().map(agrees_with_direct_application);
+            if let Some(simd) = pulp::x86::V2::try_new() {
+                agrees_with_direct_application(simd);
+            }
+            if let Some(simd) = pulp::x86::V3::try_new() {
+                agrees_with_direct_application(simd);
+            }
         }
     }
 }

@@ -38,14 +38,11 @@ fn qubits_that_are_unentangled_again_leave_their_group() {
 
 #[test]
 fn a_measurement_frees_the_qubits_that_it_unentangles() {
-    let mut ops = Vec::new();
-    for hub in 10..20 {
-        ops.push(h(hub));
-        ops.extend((0..5).flat_map(|spoke| tilt(spoke, 1.0)));
-        ops.extend((0..5).map(|spoke| cx(hub, spoke)));
-        ops.push(measure(hub, 0));
-    }
-    ops.extend(tilt(5, 1.0).into_iter().chain(tilt(6, 1.0)).chain([cx(5, 6), cx(6, 0)]));
+    let (hub, spokes) = (5, 6..11);
+    let mut ops = [entangle(5, &mut seeded(1)), vec![h(hub)]].concat();
+    ops.extend(spokes.clone().flat_map(|spoke| tilt(spoke, 1.0)));
+    ops.extend(spokes.clone().map(|spoke| cx(hub, spoke)));
+    ops.extend([measure(hub, 0), cx(0, spokes.start)]);
     run_shot(&Simulator::new().with_max_entangled(6), 0, &ops).unwrap();
 }
 
