@@ -27,7 +27,9 @@ def positive(text: str) -> int:
 
 def main() -> None:
     """Prints the best time of several runs, with Aer's gate fusion at its default."""
-    parser = argparse.ArgumentParser(description="Time Qiskit Aer on an OpenQASM 2 file.")
+    parser = argparse.ArgumentParser(
+        description="Time Qiskit Aer on an OpenQASM 2 file."
+    )
     parser.add_argument("file", type=Path, help="a circuit that ends in measurements")
     parser.add_argument("--threads", type=positive, default=1)
     parser.add_argument("--runs", type=positive, default=3)
