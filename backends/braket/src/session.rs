@@ -72,7 +72,9 @@ impl Session {
         if reply.is_success() {
             return Ok(reply);
         }
-        match error_code(&reply).as_deref() {
+        // The reply to HEAD has no body to name its error, and S3 answers an expired token with 400.
+        let is_bare_400 = call.request.method == "HEAD" && reply.status == 400;
+        match error_code(&reply).as_deref().or(is_bare_400.then_some("ExpiredToken")) {
             Some("ExpiredToken" | "TokenRefreshRequired" | "InvalidClientTokenId" | "UnrecognizedClient") => {
                 *self.cached_credentials() = None;
                 Err(Failure::Stale(self.refusal(&reply)))

@@ -30,8 +30,11 @@ pub(crate) fn default_bucket(session: &Session, region: &Region) -> Result<Bucke
             missing if missing.status == 404 => session.send(&create)?,
             other => other,
         };
+        let is_page = reply.header("content-type").is_some_and(|kind| kind.starts_with("text/html"));
         match (reply.status, error_code(&reply).as_deref()) {
-            (200..300, _) | (_, Some("BucketAlreadyOwnedByYou")) => Ok(()),
+            (200, _) if !is_page => Ok(()),
+            (200..300, _) => Err(Setback::new(Fate::Unknown, "something other than S3 answered").into()),
+            (_, Some("BucketAlreadyOwnedByYou")) => Ok(()),
             (_, Some("OperationAborted")) => {
                 Err(Setback::new(Fate::Unknown, "it is still being made").into())
             }
