@@ -38,7 +38,7 @@ impl Listing {
         let ops = circuit.ops.iter().copied().chain(last);
         match (dialect, &circuit.holders) {
             (Dialect::Braket, Some(holders)) => Self::for_hosted_braket(circuit, holders),
-            (Dialect::Braket, None) => Self::in_columns(ops.map(Statement::Op).collect(), circuit.bits),
+            (Dialect::Braket, None) => Self::for_local_braket(circuit),
             (Dialect::Qasm2, _) => Self::for_qasm2(&ops.collect::<Vec<_>>(), registers, circuit.bits),
             _ => Self::in_registers(ops.map(Statement::Op).collect(), registers, circuit.bits),
         }
@@ -54,14 +54,31 @@ impl Listing {
         Self { readout: Readout::by_register(registers.clone(), positions), registers, statements }
     }
 
-    /// Uses one register. Braket's own simulator reports a column for each bit that is measured.
-    fn in_columns(statements: Vec<Statement>, bits: u32) -> Self {
+    /// For Braket's local simulator, which takes one register and reports a column for each measured bit.
+    /// Its reset adds amplitudes, which is right only for a basis state, so any other qubit is first
+    /// measured into a spare bit.
+    fn for_local_braket(circuit: &Circuit) -> Self {
+        let mut statements = Vec::with_capacity(circuit.ops.len());
+        let mut in_basis_state = vec![true; circuit.qubits as usize];
+        let mut bits = circuit.bits;
+        for &op in &circuit.ops {
+            if let Op::Reset(qubit) = op
+                && !in_basis_state[qubit.0 as usize]
+            {
+                statements.push(Statement::Op(Op::Measure(qubit, Bit(bits))));
+                bits += 1;
+            }
+            op.qubits().for_each(|qubit| in_basis_state[qubit.0 as usize] = !op.is_gate());
+            statements.push(Statement::Op(op));
+        }
+
         let mut positions = vec![None; bits as usize];
         let mut qubits = Vec::new();
         for (bit, qubit) in measurements(&statements) {
             positions[bit.0 as usize] = Some(qubits.len() as u32);
             qubits.push(qubit.0);
         }
+        positions.truncate(circuit.bits as usize);
         let readout = Readout::by_column(only_register(qubits.len()), positions, qubits);
         Self { registers: only_register(bits as usize), statements, readout }
     }
@@ -79,8 +96,8 @@ impl Listing {
         Self { readout: Readout::by_column(registers.clone(), positions, qubits), registers, statements }
     }
 
-    /// For Braket's devices that take ordinary gates. Some lack `cz` and `phaseshift`, and some want
-    /// every qubit measured.
+    /// For Braket's devices that take ordinary gates. Some lack `cz` and `phaseshift`. Measuring every
+    /// qubit leaves no gap in the numbers of those that are used.
     fn for_hosted_braket(circuit: &Circuit, holders: &[Option<Qubit>]) -> Self {
         let mut statements = Vec::with_capacity(circuit.ops.len());
         for &op in &circuit.ops {

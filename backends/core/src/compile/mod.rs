@@ -149,10 +149,10 @@ pub(crate) fn fit(needed: usize, available: usize, circuit: &Circuit, device: &D
     }
     let (why, other) = match circuit.holders {
         None => ("", ""),
-        Some(_) => (", as no qubit can be reused there", ", fewer rotations"),
+        Some(_) => (", as no qubit can be reused", ", fewer rotations"),
     };
     Err(Error::Unsupported(format!(
-        "this program needs {needed} qubits on {}{why}, and the device has {available} that work together; \
+        "this program needs {needed} qubits{why}, and {} has {available} that work together; \
          use --params toy with --gadget claw, a narrower circuit{other} or a larger device",
         device.name
     )))

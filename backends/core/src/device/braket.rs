@@ -24,11 +24,11 @@ impl Device {
         let capabilities = parsed.as_ref().unwrap_or(capabilities);
         let paradigm = &capabilities["paradigm"];
         let count = qubit_count(&paradigm["qubitCount"], "paradigm.qubitCount")?;
-        let Ok((least, most)) = <(u64, u64)>::deserialize(&capabilities["service"]["shotsRange"]) else {
-            return Err(unreadable("`service.shotsRange` is not a pair of whole numbers"));
-        };
-        let mut device =
-            Self { feed_forward: FeedForward::None, shots: least.max(1)..=most, ..Self::ideal(name, count) };
+        let shots = <(u64, u64)>::deserialize(&capabilities["service"]["shotsRange"]).ok();
+        let shots = shots.map(|(least, most)| least.max(1)..=most).filter(|shots| !shots.is_empty());
+        let shots =
+            shots.ok_or_else(|| unreadable("`service.shotsRange` is not a range of whole numbers"))?;
+        let mut device = Self { feed_forward: FeedForward::None, shots, ..Self::ideal(name, count) };
 
         let native = |gate| lists(&paradigm["nativeGateSet"], gate);
         if native("prx") && native("cz") {

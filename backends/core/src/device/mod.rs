@@ -12,6 +12,9 @@ use crate::Error;
 /// More qubits than any description is believed to have.
 const MOST_QUBITS: u64 = 4096;
 
+/// Stands in messages for a device whose description gives no name.
+const UNNAMED: &str = "the described device";
+
 /// A qubit or coupler with this error or more does no better than a coin.
 const BROKEN: f64 = 0.5;
 
@@ -82,9 +85,9 @@ impl Device {
         } else if json.get("n_qubits").is_some() || json.get("basis_gates").is_some() {
             Self::from_ibm(&json, None)
         } else if let Some(capabilities) = json.get("deviceCapabilities") {
-            Self::from_braket(json["deviceName"].as_str().unwrap_or("the device"), capabilities)
+            Self::from_braket(json["deviceName"].as_str().unwrap_or(UNNAMED), capabilities)
         } else if json.get("paradigm").is_some() {
-            Self::from_braket("the device", &json)
+            Self::from_braket(UNNAMED, &json)
         } else {
             Err(unreadable("it has none of the fields `n_qubits`, `deviceCapabilities` and `paradigm`"))
         }

@@ -82,7 +82,7 @@ fn for_iqm(mut statements: Vec<Statement>, bits: u32) -> Listing {
     });
     let measured: BTreeSet<Qubit> = holders.iter().flatten().copied().collect();
 
-    // Braket knows a qubit only once a gate has named it.
+    // An idle gate on each qubit that has no other keeps the box from being empty.
     let named: HashSet<Qubit> = statements.iter().flat_map(|statement| statement.qubits()).collect();
     let unnamed = measured.iter().filter(|qubit| !named.contains(qubit));
     statements.extend(unnamed.map(|&qubit| Statement::Native(Native::Prx { qubit, angle: 0.0, axis: 0.0 })));
