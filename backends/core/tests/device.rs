@@ -41,6 +41,8 @@ fn ibms_configuration_gives_gates_coupling_and_feed_forward() {
     assert_eq!((device.name.as_str(), device.qubits.len(), device.coupling.len()), ("ibm_testbed", 5, 5));
     assert_eq!((Dialect::of(&device), device.feed_forward), (Dialect::Ibm, FeedForward::Branches));
 
+    assert_eq!(read(&with(ibm(), "/backend_name", json!(" a\u{1b}b\n"))).unwrap().name, "ab");
+
     let older = with(with(ibm(), "/basis_gates/0", json!("ecr")), "/supported_features", json!([]));
     let device = read(&older).unwrap();
     assert_eq!((device.native_gates, device.feed_forward), (NativeGates::IbmEcr, FeedForward::None));

@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 use serde::Deserialize;
 use serde_json::Value;
 
-use super::{MOST_QUBITS, items, lists, probability, qubit_count, unreadable};
+use super::{MOST_QUBITS, items, lists, printable, probability, qubit_count, unreadable};
 use crate::{Device, Error, FeedForward, NativeGates};
 
 /// All that the `braket` dialect uses on a device with no feed-forward.
@@ -19,6 +19,7 @@ impl Device {
     /// Reads the `deviceCapabilities` of Braket's reply to GetDevice, parsed or still in a string.
     /// Broken qubits and couplers are left out.
     pub fn from_braket(name: &str, capabilities: &Value) -> Result<Self, Error> {
+        let name = &printable(name);
         let parsed: Option<Value> = (capabilities.as_str().map(serde_json::from_str).transpose())
             .map_err(|error| unreadable(format!("`deviceCapabilities` is not valid JSON: {error}")))?;
         let capabilities = parsed.as_ref().unwrap_or(capabilities);

@@ -5,7 +5,7 @@ use std::collections::HashMap;
 use serde::Deserialize;
 use serde_json::Value;
 
-use super::{BROKEN, UNNAMED, items, lists, probability, qubit_count, unreadable};
+use super::{BROKEN, items, lists, printable, probability, qubit_count, unreadable};
 use crate::{Device, Error, FeedForward, NativeGates};
 
 const MOST_SHOTS: u64 = 10_000_000;
@@ -14,9 +14,9 @@ impl Device {
     /// Reads IBM's replies to `/backends/NAME/configuration` and, for the calibration,
     /// `/backends/NAME/properties`. Broken qubits and couplers are left out.
     pub fn from_ibm(configuration: &Value, properties: Option<&Value>) -> Result<Self, Error> {
-        let name = configuration["backend_name"].as_str().unwrap_or(UNNAMED);
+        let name = printable(configuration["backend_name"].as_str().unwrap_or_default());
         let count = qubit_count(&configuration["n_qubits"], "n_qubits")?;
-        let (native_gates, pair_gate) = native_gates(name, &configuration["basis_gates"])?;
+        let (native_gates, pair_gate) = native_gates(&name, &configuration["basis_gates"])?;
         let properties = properties.unwrap_or(&Value::Null);
 
         let mut gate_errors = HashMap::new();
@@ -40,8 +40,7 @@ impl Device {
         let branches = lists(&configuration["supported_features"], "dynamic_circuits")
             && ["if_else", "reset"].iter().all(|name| lists(&configuration["supported_instructions"], name));
         let feed_forward = if branches { FeedForward::Branches } else { FeedForward::None };
-        Self { name: name.into(), qubits, coupling, native_gates, feed_forward, shots: 1..=MOST_SHOTS }
-            .without_faults()
+        Self { name, qubits, coupling, native_gates, feed_forward, shots: 1..=MOST_SHOTS }.without_faults()
     }
 }
 

@@ -12,9 +12,6 @@ use crate::Error;
 /// More qubits than any description is believed to have.
 const MOST_QUBITS: u64 = 4096;
 
-/// Stands in messages for a device whose description gives no name.
-const UNNAMED: &str = "the described device";
-
 /// A qubit or coupler with this error or more does no better than a coin.
 const BROKEN: f64 = 0.5;
 
@@ -85,9 +82,9 @@ impl Device {
         } else if json.get("n_qubits").is_some() || json.get("basis_gates").is_some() {
             Self::from_ibm(&json, None)
         } else if let Some(capabilities) = json.get("deviceCapabilities") {
-            Self::from_braket(json["deviceName"].as_str().unwrap_or(UNNAMED), capabilities)
+            Self::from_braket(json["deviceName"].as_str().unwrap_or_default(), capabilities)
         } else if json.get("paradigm").is_some() {
-            Self::from_braket(UNNAMED, &json)
+            Self::from_braket("", &json)
         } else {
             Err(unreadable("it has none of the fields `n_qubits`, `deviceCapabilities` and `paradigm`"))
         }
@@ -116,6 +113,12 @@ fn unreadable(cause: impl std::fmt::Display) -> Error {
         "cannot read the device description: {cause}; give IBM's reply to \
          /backends/NAME/configuration or Braket's reply to GetDevice, as JSON"
     ))
+}
+
+/// The name as messages and comments may show it.
+fn printable(name: &str) -> String {
+    let name = name.replace(char::is_control, "");
+    if name.trim().is_empty() { "the described device" } else { name.trim() }.into()
 }
 
 fn qubit_count(count: &Value, field: &str) -> Result<u32, Error> {

@@ -69,8 +69,9 @@ fn row(key: &str, readout: &Readout) -> Result<Vec<bool>, Error> {
     if readout.qubits.is_none() && (key.starts_with("0x") || key.starts_with("0X")) {
         return from_hex(key, width);
     }
-    let groups: Vec<_> = key.strip_prefix("0b").unwrap_or(key).split_whitespace().collect();
-    let mut row = from_binary(&groups.concat(), width)?;
+    let digits = key.strip_prefix("0b").unwrap_or(key);
+    let mut row = from_binary(digits, width)?;
+    let groups: Vec<_> = digits.split_whitespace().collect();
     let widths = readout.registers.iter().rev().map(|register| register.width as usize);
     if groups.len() > 1 && !groups.iter().map(|group| group.len()).eq(widths) {
         return Err(foreign(format!(
@@ -84,10 +85,11 @@ fn row(key: &str, readout: &Readout) -> Result<Vec<bool>, Error> {
     Ok(row)
 }
 
-/// So many binary digits, leftmost first.
-pub(super) fn from_binary(digits: &str, width: usize) -> Result<Vec<bool>, Error> {
+/// So many binary digits, leftmost first, with any spaces between them.
+pub(super) fn from_binary(text: &str, width: usize) -> Result<Vec<bool>, Error> {
+    let digits = text.replace(char::is_whitespace, "");
     if !digits.bytes().all(|digit| matches!(digit, b'0' | b'1')) {
-        return Err(damaged(format!("{:?} is not a string of bits", excerpt(digits))));
+        return Err(damaged(format!("{:?} is not a string of bits", excerpt(text))));
     }
     if digits.len() != width {
         return Err(foreign(format!("a shot has {} bits, and the program has {width}", digits.len())));

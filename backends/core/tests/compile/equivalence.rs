@@ -113,6 +113,16 @@ fn deferral_keeps_the_distribution() {
 }
 
 #[test]
+fn deferral_keeps_the_registers_of_the_qiskit_dialects() {
+    for (seed, dialect) in (0..20).zip([Dialect::Qasm3, Dialect::Qasm2].into_iter().cycle()) {
+        let program = random(seed, 3, false);
+        let compiled = program.compile(dialect, Some(&without_feed_forward(12))).unwrap();
+        assert!(!compiled.source.contains("if (") && !compiled.source.contains("reset"));
+        assert_equivalent(&program, dialect, &compiled);
+    }
+}
+
+#[test]
 fn one_source_feed_forward_keeps_the_distribution() {
     check_random(3, false, Dialect::Iqm, Some(&two_groups(3, 3)));
 }
