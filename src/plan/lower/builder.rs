@@ -1,0 +1,201 @@
+//! Collects a circuit's instructions, formulas and ancillas, and meters what they cost.
+
+use std::collections::HashMap;
+
+use qfhe_backend::{Gate, PairGate};
+
+use super::step::rewired;
+use crate::circuit::{Angle, Circuit, Formula, Instruction, Parity, Record, Wire};
+
+/// Ancillas are numbered from here until the count of declared qubits is known.
+const FIRST_ANCILLA: u32 = 1 << 30;
+
+/// How many instructions, and how many formulas, a trial keeps.
+const TRIAL_SIZE: u64 = 1 << 21;
+
+/// Something that a circuit may use only so much of.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Resource {
+    Gates,
+    Instructions,
+    Collapses,
+    Formulas,
+    /// Time and memory of any other kind, in steps of about one operator.
+    Work,
+}
+
+impl Resource {
+    pub const fn limit(self) -> u64 {
+        match self {
+            Self::Gates => 5_000_000,
+            Self::Instructions => 40_000_000,
+            Self::Collapses => 20_000,
+            Self::Formulas => 10_000_000,
+            Self::Work => 100_000_000,
+        }
+    }
+
+    pub fn description(self) -> &'static str {
+        match self {
+            Self::Gates => "gates",
+            Self::Instructions => "Cliffords and rotations",
+            Self::Collapses => "measurements and resets",
+            Self::Formulas => "operations on private inputs",
+            Self::Work => "steps of evaluation",
+        }
+    }
+}
+
+/// A circuit in the making. Nothing here fails: the caller polls [`Builder::overrun`].
+#[derive(Default)]
+pub(crate) struct Builder {
+    circuit: Circuit,
+    is_trial: bool,
+    used: [u64; 5],
+    overrun: Option<Resource>,
+    ancillas_in_use: u32,
+    /// For each formula, an input that it depends on.
+    origins: Vec<u32>,
+    /// What is added takes effect only where this bit is 1.
+    pub guard: Parity,
+    /// The AND of two sums of records, once it has been computed.
+    pub(super) products: HashMap<[Vec<Record>; 2], Record>,
+    /// Records that are 0 wherever a guard is.
+    pub(super) guarded_records: HashMap<Record, Parity>,
+}
+
+impl Builder {
+    /// A builder that only counts once the circuit is large, so that one over a limit is refused
+    /// in little memory.
+    pub fn trial() -> Self {
+        Self { is_trial: true, ..Self::unbounded() }
+    }
+
+    /// A builder that keeps everything.
+    pub fn unbounded() -> Self {
+        Self { guard: Parity::ONE, ..Self::default() }
+    }
+
+    pub fn spend(&mut self, resource: Resource, amount: u64) {
+        self.foresee(resource, amount);
+        let used = &mut self.used[resource as usize];
+        *used = used.saturating_add(amount);
+    }
+
+    /// Reports an overrun now if spending this much later would cause one.
+    pub fn foresee(&mut self, resource: Resource, amount: u64) {
+        if self.used[resource as usize].saturating_add(amount) > resource.limit() {
+            self.overrun.get_or_insert(resource);
+        }
+    }
+
+    /// The first limit that was passed. From then on the circuit is meaningless.
+    pub fn overrun(&self) -> Option<Resource> {
+        self.overrun
+    }
+
+    fn keeps(&self, resource: Resource) -> bool {
+        !self.is_trial || self.used[resource as usize] <= TRIAL_SIZE
+    }
+
+    /// The circuit without its registers and notes, or `None` if a trial did not keep all of it.
+    pub fn finish(self, qubits: u32) -> Option<Circuit> {
+        if !(self.keeps(Resource::Instructions) && self.keeps(Resource::Formulas)) {
+            return None;
+        }
+        let mut circuit = Circuit { qubits, ..self.circuit };
+        if circuit.ancillas > 0 {
+            let place = |wire: Wire| wire.0.checked_sub(FIRST_ANCILLA).map_or(wire, |n| Wire(qubits + n));
+            for instruction in &mut circuit.instructions {
+                *instruction = rewired(*instruction, place);
+            }
+        }
+        Some(circuit)
+    }
+
+    /// Adds an instruction, whatever the guard.
+    pub(super) fn push(&mut self, instruction: Instruction) {
+        match instruction {
+            Instruction::Rotate(_, Angle::Public(0.0)) => return,
+            Instruction::Measure(..) | Instruction::Reset(_) => self.spend(Resource::Collapses, 1),
+            _ => {}
+        }
+        self.spend(Resource::Instructions, 1);
+        if self.keeps(Resource::Instructions) {
+            self.circuit.instructions.push(instruction);
+        }
+    }
+
+    pub(super) fn push_gate(&mut self, gate: Gate, wire: Wire) {
+        self.push(Instruction::Gate(gate, wire));
+    }
+
+    pub(super) fn push_cx(&mut self, control: Wire, target: Wire) {
+        self.push(Instruction::Pair(PairGate::Cx, control, target));
+    }
+
+    pub(super) fn push_measure(&mut self, wire: Wire) -> Record {
+        let record = Record(self.circuit.records);
+        self.circuit.records += 1;
+        self.push(Instruction::Measure(wire, record));
+        record
+    }
+
+    /// A wire in |0>. Ancillas are returned in the opposite order.
+    pub(super) fn borrow_ancilla(&mut self) -> Wire {
+        self.ancillas_in_use += 1;
+        self.circuit.ancillas = self.circuit.ancillas.max(self.ancillas_in_use);
+        Wire(FIRST_ANCILLA + self.ancillas_in_use - 1)
+    }
+
+    pub(super) fn return_ancilla(&mut self, ancilla: Wire) {
+        self.ancillas_in_use -= 1;
+        debug_assert_eq!(ancilla.0, FIRST_ANCILLA + self.ancillas_in_use);
+        self.push(Instruction::Reset(ancilla));
+    }
+
+    /// Declares a private input.
+    pub fn input(&mut self, name: String) -> Angle {
+        let index = self.circuit.inputs.len();
+        self.circuit.inputs.push(name);
+        self.origins.push(index as u32);
+        self.circuit.formulas.push(Formula::Input(index))
+    }
+
+    /// The name of an input that the value depends on.
+    pub fn input_behind(&self, value: Angle) -> Option<&str> {
+        let Angle::Private(id) = value else { return None };
+        Some(&self.circuit.inputs[self.origins[id.0 as usize] as usize])
+    }
+
+    pub fn unary(&mut self, function: fn(f64) -> f64, operand: Angle) -> Angle {
+        if self.admits_formula(operand) { self.circuit.formulas.unary(function, operand) } else { operand }
+    }
+
+    pub fn binary(&mut self, function: fn(f64, f64) -> f64, left: Angle, right: Angle) -> Angle {
+        let private = if matches!(left, Angle::Private(_)) { left } else { right };
+        if self.admits_formula(private) {
+            self.circuit.formulas.binary(function, left, right)
+        } else {
+            private
+        }
+    }
+
+    fn admits_formula(&mut self, operand: Angle) -> bool {
+        let Angle::Private(id) = operand else { return true };
+        self.spend(Resource::Formulas, 1);
+        let is_kept = self.keeps(Resource::Formulas);
+        if is_kept {
+            self.origins.push(self.origins[id.0 as usize]);
+        }
+        is_kept
+    }
+
+    pub(super) fn product(&mut self, left: Angle, right: Angle) -> Angle {
+        self.binary(|left, right| left * right, left, right)
+    }
+
+    pub fn scaled(&mut self, angle: Angle, factor: f64) -> Angle {
+        if factor == 1.0 { angle } else { self.product(angle, Angle::Public(factor)) }
+    }
+}

@@ -1,0 +1,138 @@
+//! Boolean logic on encrypted measurement results.
+//!
+//! A bit is a parity of records, so XOR and NOT are free. AND is a relative-phase Toffoli onto an
+//! ancilla, measured into a new record.
+
+use qfhe_backend::Gate;
+
+use super::control::Flipper;
+use super::{Builder, Resource};
+use crate::circuit::{Instruction, Parity, Record, Wire};
+
+impl Parity {
+    pub(crate) const ZERO: Self = Self::constant(false);
+    pub(crate) const ONE: Self = Self::constant(true);
+
+    pub(crate) const fn constant(value: bool) -> Self {
+        Self { records: Vec::new(), flipped: value }
+    }
+
+    fn of(records: Vec<Record>) -> Self {
+        Self { records, flipped: false }
+    }
+
+    /// The bit's value, if it depends on no measurement.
+    pub(crate) fn known(&self) -> Option<bool> {
+        self.records.is_empty().then_some(self.flipped)
+    }
+
+    pub(crate) fn negated(self) -> Self {
+        Self { flipped: !self.flipped, ..self }
+    }
+}
+
+impl Builder {
+    pub fn xor(&mut self, left: &Parity, right: &Parity) -> Parity {
+        self.spend(Resource::Work, (1 + left.records.len() + right.records.len()) as u64);
+        if self.overrun().is_some() {
+            return Parity::ZERO;
+        }
+        let mut all = [&left.records[..], &right.records].concat();
+        all.sort();
+        let records = all.chunk_by(Record::eq).filter(|run| run.len() == 1).map(|run| run[0]).collect();
+        Parity { records, flipped: left.flipped != right.flipped }
+    }
+
+    pub fn and(&mut self, left: &Parity, right: &Parity) -> Parity {
+        // With the constants taken out, one product serves all four sign patterns.
+        let sums = [left, right].map(|bit| Parity::of(bit.records.clone()));
+        let mut result = self.product_of_sums(&sums[0], &sums[1]);
+        if left.flipped {
+            result = self.xor(&result, right);
+        }
+        if right.flipped {
+            result = self.xor(&result, &sums[0]);
+        }
+        result
+    }
+
+    fn product_of_sums(&mut self, left: &Parity, right: &Parity) -> Parity {
+        self.spend(Resource::Work, (1 + left.records.len() + right.records.len()) as u64);
+        if left.records.is_empty() || right.records.is_empty() || self.overrun().is_some() {
+            return Parity::ZERO;
+        }
+        if left == right {
+            return left.clone();
+        }
+        let mut key = [left.records.clone(), right.records.clone()];
+        key.sort();
+        if let Some(&record) = self.products.get(&key) {
+            return Parity::of(vec![record]);
+        }
+        let record = self.measure_and(Flipper::Bit(left), Flipper::Bit(right));
+        self.products.insert(key, record);
+        Parity::of(vec![record])
+    }
+
+    fn measure_and(&mut self, first: Flipper, second: Flipper) -> Record {
+        let ancilla = self.borrow_ancilla();
+        self.relative_toffoli(first, second, ancilla);
+        let record = self.push_measure(ancilla);
+        self.return_ancilla(ancilla);
+        record
+    }
+
+    pub fn or(&mut self, left: &Parity, right: &Parity) -> Parity {
+        self.and(&left.clone().negated(), &right.clone().negated()).negated()
+    }
+
+    /// The AND of all the bits, as a tree, because each level of it takes a round.
+    pub fn all(&mut self, mut bits: Vec<Parity>) -> Parity {
+        if bits.contains(&Parity::ZERO) {
+            return Parity::ZERO;
+        }
+        bits.retain(|bit| *bit != Parity::ONE);
+        while bits.len() > 1 {
+            bits =
+                bits.chunks(2).map(|pair| self.and(&pair[0], pair.get(1).unwrap_or(&Parity::ONE))).collect();
+        }
+        bits.pop().unwrap_or(Parity::ONE)
+    }
+
+    /// `chosen` where `condition` is 1, and `other` elsewhere.
+    pub fn select(&mut self, condition: &Parity, chosen: &Parity, other: &Parity) -> Parity {
+        let mut difference = self.xor(chosen, other);
+        // What was measured under this condition or its opposite needs no AND.
+        let mut masked = Parity::ZERO;
+        difference.records.retain(|record| match self.guarded_records.get(record) {
+            Some(guard) if guard.records == condition.records => {
+                masked.records.extend((guard == condition).then_some(record));
+                false
+            }
+            _ => true,
+        });
+        let rest = self.and(condition, &difference);
+        let change = self.xor(&masked, &rest);
+        self.xor(other, &change)
+    }
+
+    /// Measures a wire. Where the guard is 0, the wire is left alone and the result is 0.
+    pub fn measure(&mut self, wire: Wire) -> Parity {
+        if self.guard == Parity::ONE {
+            return Parity::of(vec![self.push_measure(wire)]);
+        }
+        let guard = self.guard.clone();
+        self.spend(Resource::Work, guard.records.len() as u64);
+        let record = self.measure_and(Flipper::Bit(&guard), Flipper::Qubit(wire));
+        self.guarded_records.insert(record, guard);
+        Parity::of(vec![record])
+    }
+
+    pub fn reset(&mut self, wire: Wire) {
+        if self.guard == Parity::ONE {
+            return self.push(Instruction::Reset(wire));
+        }
+        let result = self.measure(wire);
+        self.pauli_if(Gate::X, wire, &result);
+    }
+}

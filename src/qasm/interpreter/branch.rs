@@ -1,0 +1,159 @@
+//! `if` and `switch`. On a measured condition every side runs under a guard, so that the server
+//! does the same whichever is taken, and each variable ends as a selection between the sides' values.
+
+use std::collections::{BTreeSet, HashSet};
+
+use super::Interpreter;
+use super::scope::Writes;
+use super::statement::Flow;
+use super::value::{Type, Value};
+use crate::circuit::Parity;
+use crate::qasm::ast::{Block, Expression, Operator, Statement};
+use crate::qasm::error::{Fault, Outcome};
+use crate::qasm::source::Span;
+
+impl Interpreter {
+    pub(super) fn run_if(&mut self, arms: &[(Expression, Block)], otherwise: &[Statement]) -> Outcome<Flow> {
+        for (index, (expression, body)) in arms.iter().enumerate() {
+            let condition = self.condition(expression)?;
+            match condition.known() {
+                Some(true) => return self.run_block(body),
+                Some(false) => {}
+                None => {
+                    let rest =
+                        |this: &mut Self| this.deeper(|this| this.run_if(&arms[index + 1..], otherwise));
+                    return self.branch(&condition, body, rest, expression.span);
+                }
+            }
+        }
+        self.run_block(otherwise)
+    }
+
+    pub(super) fn run_switch(
+        &mut self,
+        subject: &Expression,
+        cases: &[(Vec<Expression>, Block)],
+        default: &[Statement],
+    ) -> Outcome<Flow> {
+        let value = self.evaluate(subject)?;
+        if value.word().is_none() {
+            return Err(self.unfit(&value, "a `switch`'s value", subject.span));
+        }
+        let mut seen = HashSet::new();
+        let (mut arms, mut unmatched) = (Vec::new(), Parity::ONE);
+        for (labels, body) in cases {
+            let mut matched = Parity::ZERO;
+            for label in labels {
+                let number = self.integer(label, "a `case`")?;
+                if !seen.insert(number) {
+                    return Err(Fault::invalid(label.span, format!("there is already a case for {number}")));
+                }
+                self.spend(value.weight())?;
+                let equal = self.operate(Operator::Equal, value.clone(), Value::Int(number), label.span)?;
+                let equal = self.truth(equal, label.span)?;
+                // At most one label matches, so XOR serves as OR.
+                matched = self.builder.xor(&matched, &equal);
+            }
+            unmatched = self.builder.xor(&unmatched, &matched);
+            arms.push((matched, &body[..]));
+        }
+        for (condition, body) in arms.into_iter().chain([(unmatched, default)]) {
+            match condition.known() {
+                Some(true) => return self.run_block(body),
+                Some(false) => {}
+                None => drop(self.branch(&condition, body, |_| Ok(Flow::Next), subject.span)?),
+            }
+        }
+        Ok(Flow::Next)
+    }
+
+    fn branch(
+        &mut self,
+        condition: &Parity,
+        body: &[Statement],
+        otherwise: impl FnOnce(&mut Self) -> Outcome<Flow>,
+        span: Span,
+    ) -> Outcome<Flow> {
+        let outer = self.builder.guard.clone();
+        let taken = self.builder.and(&outer, condition);
+        let passed = self.builder.xor(&outer, &taken);
+        let (first_flow, mut first) = self.side(taken.clone(), |this| this.run_block(body))?;
+        let (second_flow, mut second) = self.side(passed, otherwise)?;
+        self.builder.guard = outer;
+        for slot in first.keys().chain(second.keys()).copied().collect::<BTreeSet<_>>() {
+            let variable = self.scopes.get(slot);
+            let [chosen, other] = [&mut first, &mut second]
+                .map(|writes| writes.remove(&slot).unwrap_or_else(|| variable.value.clone()));
+            let declared = variable.declared.clone();
+            *self.element_mut(slot, &[])? = self.merge(&taken, chosen, other, &declared, span)?;
+        }
+        match (first_flow, second_flow) {
+            (Flow::Next, Flow::Next) => Ok(Flow::Next),
+            (Flow::Return(None), Flow::Return(None)) => Ok(Flow::Return(None)),
+            (Flow::Return(Some(chosen)), Flow::Return(Some(other))) => {
+                Ok(Flow::Return(Some(Box::new(self.merge(&taken, *chosen, *other, &Type::Any, span)?))))
+            }
+            _ => Err(Fault::unsupported(
+                span,
+                "`break`, `continue`, `return` and `end` cannot depend on a measurement, because its result is encrypted",
+                "put what follows under an `else`, or under an `if` on a flag",
+            )),
+        }
+    }
+
+    /// Runs one side under its guard, and returns its writes without keeping them.
+    fn side(
+        &mut self,
+        guard: Parity,
+        run: impl FnOnce(&mut Self) -> Outcome<Flow>,
+    ) -> Outcome<(Flow, Writes)> {
+        self.builder.guard = guard;
+        self.scopes.begin_branch();
+        let flow = run(self)?;
+        Ok((flow, self.scopes.undo_branch()))
+    }
+
+    fn merge(
+        &mut self,
+        condition: &Parity,
+        chosen: Value,
+        other: Value,
+        declared: &Type,
+        span: Span,
+    ) -> Outcome<Value> {
+        self.spend(chosen.weight())?;
+        match (chosen, other) {
+            (chosen, other) if chosen == other => Ok(chosen),
+            (Value::Bit(chosen), Value::Bit(other)) => {
+                Ok(Value::Bit(self.builder.select(condition, &chosen, &other)))
+            }
+            (Value::Bits(chosen), Value::Bits(other)) if chosen.len() == other.len() => {
+                let pairs = chosen.iter().zip(&other);
+                Ok(Value::Bits(
+                    pairs.map(|(chosen, other)| self.builder.select(condition, chosen, other)).collect(),
+                ))
+            }
+            (Value::Array(chosen), Value::Array(other)) if chosen.len() == other.len() => {
+                let pairs = chosen.into_iter().zip(other);
+                let merged = pairs
+                    .map(|(chosen, other)| self.merge(condition, chosen, other, declared.element(), span));
+                merged.collect::<Outcome<_>>().map(Value::Array)
+            }
+            (chosen, other) => {
+                let (Some(chosen), Some(other)) = (chosen.word(), other.word()) else {
+                    let message =
+                        "a real number or an angle cannot be given its value under a measured condition";
+                    return Err(Fault::unsupported(
+                        span,
+                        message,
+                        "apply the gate that uses it inside the branch",
+                    ));
+                };
+                let word = self.builder.bitwise(&chosen, &other, |builder, chosen, other| {
+                    builder.select(condition, chosen, other)
+                });
+                self.cast(Value::from_word(word), declared, span)
+            }
+        }
+    }
+}

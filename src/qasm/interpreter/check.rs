@@ -1,0 +1,273 @@
+//! What is checked before a statement runs, so also in branches and definitions that never do:
+//! where each statement may stand, and the names and shapes of the gates that it calls.
+
+use std::collections::HashSet;
+use std::rc::Rc;
+
+use super::Interpreter;
+use super::expression::{built_in_constant, not_unitary};
+use super::functions::Routine;
+use super::gates::{Callee, DefinedGate, FEEDBACK_GATES, repeated_qubit};
+use crate::plan::lower::{Resource, table};
+use crate::qasm::ast::{
+    BaseType, Expression, ExpressionKind, GateCall, GateDefinition, Modifier, Name, Role, Statement,
+    StatementKind, Subroutine, Symbol,
+};
+use crate::qasm::error::{Fault, Outcome, Quoted, counted};
+use crate::qasm::source::Span;
+
+/// The least that a call will use. It refuses definitions that double at each level unexpanded.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Cost {
+    pub gates: u64,
+    pub work: u64,
+}
+
+impl Cost {
+    pub fn times(self, count: u64) -> Self {
+        Self { gates: self.gates.saturating_mul(count), work: self.work.saturating_mul(count) }
+    }
+}
+
+/// What a statement stands inside.
+#[derive(Clone, Copy, Default)]
+struct Setting {
+    in_block: bool,
+    in_loop: bool,
+    in_gate: bool,
+    in_subroutine: bool,
+}
+
+impl Interpreter {
+    pub(super) fn foresee(&mut self, cost: Cost) -> Outcome {
+        self.builder.foresee(Resource::Gates, cost.gates);
+        self.builder.foresee(Resource::Work, cost.work);
+        self.spend(1)
+    }
+
+    pub(super) fn check_top_level(&mut self, statement: &Statement) -> Outcome {
+        // A call at the top level is sure to run, and is checked then.
+        if matches!(statement.kind, StatementKind::Call(_)) {
+            Ok(())
+        } else {
+            self.check(statement, Setting::default())
+        }
+    }
+
+    fn check(&mut self, statement: &Statement, setting: Setting) -> Outcome {
+        let misplaced =
+            |place: &str| Err(Fault::invalid(statement.span, format!("this statement belongs {place}")));
+        let is_global = match &statement.kind {
+            StatementKind::Include(_) | StatementKind::DefineGate(_) | StatementKind::DefineSubroutine(_) => {
+                true
+            }
+            StatementKind::Declare(it) => {
+                it.type_name.base == BaseType::Qubit || matches!(it.role, Role::Input | Role::Output)
+            }
+            _ => false,
+        };
+        let measures = |value: &Expression| matches!(value.kind, ExpressionKind::Measure(_));
+        let is_measurement = match &statement.kind {
+            StatementKind::Assign(_, _, value) => measures(value),
+            StatementKind::Evaluate(value) => measures(value),
+            _ => false,
+        };
+        self.registers.has_measurement |= is_measurement && !setting.in_subroutine;
+        match &statement.kind {
+            _ if is_global && setting.in_block => return misplaced("at the top level of a file"),
+            StatementKind::Break | StatementKind::Continue if !setting.in_loop => {
+                return misplaced("in a loop");
+            }
+            StatementKind::Return(_) if !setting.in_subroutine => return misplaced("in a `def`"),
+            StatementKind::End if setting.in_gate || setting.in_subroutine => {
+                return misplaced("outside definitions");
+            }
+            kind if setting.in_gate && (is_measurement || matches!(kind, StatementKind::Reset(_))) => {
+                return Err(not_unitary(statement.span));
+            }
+            StatementKind::Call(call) => self.check_call(call, statement.span)?,
+            _ => {}
+        }
+        let in_loop =
+            setting.in_loop || matches!(statement.kind, StatementKind::For(_) | StatementKind::While(..));
+        let inner = Setting { in_block: true, in_loop, ..setting };
+        statement.children().into_iter().try_for_each(|child| self.check(child, inner))
+    }
+
+    pub(super) fn is_feedback_gate(&self, name: Symbol) -> bool {
+        FEEDBACK_GATES.contains(&self.context.symbols.text(name)) && !self.gates.defined.contains_key(&name)
+    }
+
+    fn check_call(&mut self, call: &GateCall, span: Span) -> Outcome {
+        if self.routines.contains_key(&call.name.symbol) || self.is_feedback_gate(call.name.symbol) {
+            return Ok(());
+        }
+        let callee = self.callee(call.name)?;
+        let controls = call.modifiers.iter().try_fold(0, |total, modifier| match modifier {
+            Modifier::Control { count: None, .. } => Some(total + 1),
+            Modifier::Control { .. } => None,
+            _ => Some(total),
+        });
+        self.check_shape(call, &callee, controls, span)
+    }
+
+    /// `controls` is how many the modifiers add, if that is known yet.
+    pub(super) fn check_shape(
+        &self,
+        call: &GateCall,
+        callee: &Callee,
+        controls: Option<usize>,
+        span: Span,
+    ) -> Outcome {
+        let (angles, qubits) = callee.shape();
+        let mismatch = |wanted: usize, noun: &str, found: usize| {
+            let (name, modified) =
+                (self.quoted(call.name.symbol), if controls > Some(0) { " with its controls" } else { "" });
+            Err(Fault::invalid(
+                span,
+                format!("{name}{modified} takes {}, but has {found}", counted(wanted, noun)),
+            ))
+        };
+        if call.arguments.len() != angles {
+            return mismatch(angles, "angle", call.arguments.len());
+        }
+        match controls.map(|controls| controls + qubits) {
+            // `gphase` may list the qubits that it is global to.
+            Some(wanted) if call.operands.len() < wanted || (call.operands.len() > wanted && qubits > 0) => {
+                mismatch(wanted, "qubit", call.operands.len())
+            }
+            _ => Ok(()),
+        }
+    }
+
+    /// The file's own gate comes before a built-in one, from the end of its definition on.
+    pub(super) fn callee(&mut self, name: Name) -> Outcome<Callee> {
+        let visible = self.gates.visible.unwrap_or(usize::MAX);
+        if let Some(gate) = self.gates.defined.get(&name.symbol).filter(|gate| gate.earlier_gates < visible) {
+            return Ok(Callee::Defined(Rc::clone(gate)));
+        }
+        let text = self.context.symbols.text(name.symbol);
+        let row = *self.gates.built_in.entry(name.symbol).or_insert_with(|| table::find(text));
+        row.map(Callee::BuiltIn).ok_or_else(|| self.unknown_gate(name))
+    }
+
+    fn unknown_gate(&self, name: Name) -> Fault {
+        let text = self.context.symbols.text(name.symbol);
+        let lowercase: String = text.chars().take(64).flat_map(char::to_lowercase).collect();
+        let defined = self.gates.defined.keys().map(|symbol| self.context.symbols.text(*symbol));
+        let known = table::ROWS.iter().flat_map(|row| row.names.iter().copied()).chain(defined);
+        let nearest = known
+            .filter(|known| known.len() <= 64)
+            .map(|known| (strsim::osa_distance(&lowercase, known), known))
+            .min();
+        let help = match nearest {
+            Some((0..=1, known)) => {
+                format!("did you mean {}? Otherwise define it with `gate` first", Quoted(known))
+            }
+            _ => "define it with `gate` first".to_owned(),
+        };
+        Fault::invalid(name.span, format!("unknown gate {}", Quoted(text))).help(help)
+    }
+
+    fn cost(&mut self, body: &[Statement]) -> Cost {
+        let mut total = Cost { gates: 0, work: 1 };
+        for statement in body.iter().take_while(|statement| !statement.may_jump()) {
+            let StatementKind::Call(call) = &statement.kind else { continue };
+            let cost = match self.routines.get(&call.name.symbol).map(|routine| routine.cost) {
+                Some(cost) => cost,
+                None if call.modifiers.iter().any(|modifier| matches!(modifier, Modifier::Power(_))) => {
+                    continue;
+                }
+                None => self.callee(call.name).map_or(Cost::default(), |callee| callee.cost()),
+            };
+            total = Cost {
+                gates: total.gates.saturating_add(cost.gates),
+                work: total.work.saturating_add(cost.work),
+            };
+        }
+        total
+    }
+
+    fn check_new_name(
+        &mut self,
+        name: Name,
+        parameters: impl Iterator<Item = Name>,
+    ) -> Outcome<HashSet<Symbol>> {
+        self.spend(256)?;
+        if self.gates.defined.contains_key(&name.symbol) || self.routines.contains_key(&name.symbol) {
+            return Err(self.redeclared(name));
+        }
+        let mut seen = HashSet::new();
+        match parameters.into_iter().find(|parameter| !seen.insert(parameter.symbol)) {
+            Some(parameter) => Err(self.redeclared(parameter)),
+            None => Ok(seen),
+        }
+    }
+
+    pub(super) fn define_gate(&mut self, definition: &Rc<GateDefinition>) -> Outcome {
+        let GateDefinition { name, parameters, qubits, body } = &**definition;
+        let own_names = self.check_new_name(*name, parameters.iter().chain(qubits).copied())?;
+        let row = table::find(self.context.symbols.text(name.symbol));
+        if body.is_none()
+            && row.is_some_and(|row| Callee::BuiltIn(row).shape() == (parameters.len(), qubits.len()))
+        {
+            return Ok(());
+        }
+        let body = body.as_deref().unwrap_or_default();
+        for statement in body {
+            self.check(statement, Setting { in_block: true, in_gate: true, ..Setting::default() })?;
+        }
+        // Up to the first statement of another sort, no name has been declared in the body.
+        for statement in body {
+            let StatementKind::Call(call) = &statement.kind else { break };
+            call.arguments
+                .iter()
+                .chain(&call.operands)
+                .try_for_each(|it| self.check_names(it, &own_names))?;
+            let mut seen = HashSet::new();
+            if call
+                .operands
+                .iter()
+                .any(|operand| matches!(operand.kind, ExpressionKind::Name(it) if !seen.insert(it)))
+            {
+                return Err(repeated_qubit(statement.span));
+            }
+        }
+        let gate = DefinedGate {
+            definition: Rc::clone(definition),
+            earlier_gates: self.gates.defined.len(),
+            cost: self.cost(body),
+        };
+        self.gates.defined.insert(name.symbol, Rc::new(gate));
+        Ok(())
+    }
+
+    fn check_names(&self, expression: &Expression, own_names: &HashSet<Symbol>) -> Outcome {
+        if let ExpressionKind::Name(name) = expression.kind
+            && !own_names.contains(&name)
+            && self.scopes.find(name).is_none()
+            && built_in_constant(self.context.symbols.text(name)).is_none()
+        {
+            return Err(self.undeclared(name, expression.span));
+        }
+        expression.children().into_iter().try_for_each(|child| self.check_names(child, own_names))
+    }
+
+    pub(super) fn define_subroutine(&mut self, definition: &Rc<Subroutine>) -> Outcome {
+        let Subroutine { name, parameters, result, body } = &**definition;
+        self.check_new_name(*name, parameters.iter().map(|parameter| parameter.1))?;
+        let routine = Routine {
+            definition: Rc::clone(definition),
+            parameters: parameters
+                .iter()
+                .map(|(type_name, _)| self.resolve(type_name))
+                .collect::<Outcome<_>>()?,
+            result: result.as_ref().map(|type_name| self.resolve(type_name)).transpose()?,
+            earlier_gates: self.gates.defined.len(),
+            cost: self.cost(body),
+        };
+        self.routines.insert(name.symbol, routine);
+        let setting = Setting { in_block: true, in_subroutine: true, ..Setting::default() };
+        body.iter().try_for_each(|statement| self.check(statement, setting))
+    }
+}

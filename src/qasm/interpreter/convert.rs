@@ -1,0 +1,198 @@
+//! Casts, and evaluating an expression for a purpose, with the reason when it will not do.
+
+use std::f64::consts::TAU;
+
+use super::Interpreter;
+use super::value::{MACHINE_WIDTH, Type, Value};
+use crate::circuit::{Angle, Parity};
+use crate::plan::lower::Word;
+use crate::qasm::ast::Expression;
+use crate::qasm::error::{Fault, Outcome, Quoted, counted};
+use crate::qasm::source::Span;
+
+impl Interpreter {
+    /// Why a value cannot be used as `purpose`, which is a noun with its article.
+    pub(super) fn unfit(&self, value: &Value, purpose: &str, span: Span) -> Fault {
+        if let Some(input) = value.angle().and_then(|angle| self.builder.input_behind(angle)) {
+            let message = format!("{purpose} cannot depend on the private input {}", Quoted(input));
+            return Fault::unsupported(
+                span,
+                message,
+                "use an `input` only in gate angles, or make it a `const`",
+            );
+        }
+        if value.is_measured() {
+            let message =
+                format!("{purpose} cannot depend on a measurement, because its result is encrypted");
+            return Fault::unsupported(
+                span,
+                message,
+                "write each case under an `if` or a `switch` on the result",
+            );
+        }
+        Fault::invalid(span, format!("{} cannot be used as {purpose}", value.description()))
+    }
+
+    pub(super) fn integer(&mut self, expression: &Expression, purpose: &str) -> Outcome<i128> {
+        let wanted_real = std::mem::take(&mut self.wants_real);
+        let value = self.evaluate(expression)?;
+        self.wants_real = wanted_real;
+        value.known_integer().ok_or_else(|| self.unfit(&value, purpose, expression.span))
+    }
+
+    pub(super) fn real(&mut self, expression: &Expression) -> Outcome<Angle> {
+        let value = self.evaluate_for(expression, &Type::Float)?;
+        value.angle().ok_or_else(|| self.unfit(&value, "an angle", expression.span))
+    }
+
+    /// Evaluates an expression that will be cast to `target`.
+    pub(super) fn evaluate_for(&mut self, expression: &Expression, target: &Type) -> Outcome<Value> {
+        let wants_real = matches!(target.element(), Type::Float | Type::Angle(_));
+        let wanted_real = std::mem::replace(&mut self.wants_real, wants_real);
+        let value = self.evaluate(expression);
+        self.wants_real = wanted_real;
+        value
+    }
+
+    pub(super) fn evaluate_as(&mut self, expression: &Expression, target: &Type) -> Outcome<Value> {
+        let value = self.evaluate_for(expression, target)?;
+        self.cast(value, target, expression.span)
+    }
+
+    pub(super) fn condition(&mut self, expression: &Expression) -> Outcome<Parity> {
+        let value = self.evaluate(expression)?;
+        self.truth(value, expression.span)
+    }
+
+    pub(super) fn truth(&mut self, value: Value, span: Span) -> Outcome<Parity> {
+        match (value.word(), value.angle()) {
+            (Some(word), _) => Ok(self.builder.equal(&word, &Word::constant(0)).negated()),
+            (_, Some(Angle::Public(number))) => Ok(Parity::constant(number != 0.0)),
+            _ => Err(self.unfit(&value, "a condition", span)),
+        }
+    }
+
+    pub(super) fn cast(&mut self, value: Value, target: &Type, span: Span) -> Outcome<Value> {
+        self.spend(target.size())?;
+        match (target, value) {
+            (Type::Any, value)
+            | (Type::Duration, value @ Value::Duration)
+            | (Type::Qubit, value @ Value::Qubit(_))
+            | (Type::Bit | Type::Bool, value @ Value::Bit(_))
+            | (Type::Int(_) | Type::Uint(_), value @ Value::PrivateInt(_))
+            | (Type::Angle(_), value @ Value::Real(Angle::Private(_))) => Ok(value),
+            (Type::Bool, value) => self.truth(value, span).map(Value::Bit),
+            (Type::Bit, value) => Ok(Value::Bit(self.exact_bits(&value, 1, span)?.remove(0))),
+            (Type::Bits(width), value) => self.exact_bits(&value, *width, span).map(Value::Bits),
+            (Type::Int(width), value) => self.cast_integer(value, *width, true, span),
+            (Type::Uint(width), value) => self.cast_integer(value, *width, false, span),
+            (Type::Float, value) => {
+                value.angle().map(Value::Real).ok_or_else(|| self.unfit(&value, "a real number", span))
+            }
+            (Type::Angle(width), value) => self.cast_angle(&value, *width, span),
+            (Type::Qubit, Value::Qubits(wires)) if wires.len() == 1 => Ok(Value::Qubit(wires[0])),
+            (Type::Qubits(1), Value::Qubit(wire)) => Ok(Value::Qubits([wire].into())),
+            (Type::Qubits(size), Value::Qubits(wires)) if wires.len() == *size => Ok(Value::Qubits(wires)),
+            (Type::Qubits(size), Value::Qubits(wires)) => Err(mismatch(*size, wires.len(), "qubit", span)),
+            (Type::Array(_, Some(length)), Value::Array(items)) if items.len() != *length => {
+                Err(mismatch(*length, items.len(), "element", span))
+            }
+            (Type::Array(element, _), Value::Array(items)) => items
+                .into_iter()
+                .map(|item| self.cast(item, element, span))
+                .collect::<Outcome<_>>()
+                .map(Value::Array),
+            (_, value) => {
+                let wanted = match target {
+                    Type::Qubit => "a qubit",
+                    Type::Qubits(_) => "a register of qubits",
+                    Type::Duration => "a duration",
+                    _ => "an array",
+                };
+                Err(Fault::invalid(span, format!("expected {wanted}, found {}", value.description())))
+            }
+        }
+    }
+
+    /// A register must have the width already, and a known integer must fit in it.
+    pub(super) fn exact_bits(&self, value: &Value, width: usize, span: Span) -> Outcome<Vec<Parity>> {
+        if matches!(value, Value::Bit(_) | Value::Bits(_) | Value::Turn { .. }) {
+            let bits = value.pattern().unwrap_or_default();
+            return if bits.len() == width {
+                Ok(bits)
+            } else {
+                Err(mismatch(width, bits.len(), "bit", span))
+            };
+        }
+        let word = value.word().ok_or_else(|| self.unfit(value, "a bit", span))?;
+        if word.bits().len() > width + 1 && !value.is_measured() {
+            return Err(Fault::invalid(
+                span,
+                format!("this value does not fit in {}", counted(width, "bit")),
+            ));
+        }
+        Ok(word.low_bits(width))
+    }
+
+    fn cast_integer(
+        &mut self,
+        value: Value,
+        width: Option<usize>,
+        is_signed: bool,
+        span: Span,
+    ) -> Outcome<Value> {
+        let value = match value {
+            Value::Real(Angle::Public(number)) if number.abs() < 1e38 => Value::Int(number as i128),
+            Value::Real(angle @ Angle::Private(_)) => {
+                return Ok(Value::PrivateInt(self.builder.unary(f64::trunc, angle)));
+            }
+            Value::Bits(_) if width.is_none() && !is_signed => return Ok(widened(value)),
+            other => other,
+        };
+        let bits = width.unwrap_or(MACHINE_WIDTH);
+        match value.known_integer() {
+            Some(number) if width.is_none() && is_signed => return Ok(Value::Int(number)),
+            Some(number) if bits <= MACHINE_WIDTH => {
+                let spare = 128 - bits;
+                let unsigned = Value::Uint { value: number.rem_euclid(1 << bits) as u64, width: bits };
+                return Ok(if is_signed { Value::Int(number << spare >> spare) } else { unsigned });
+            }
+            _ => {}
+        }
+        let word = value.word().ok_or_else(|| self.unfit(&value, "an integer", span))?;
+        Ok(match (is_signed, width) {
+            (true, None) => Value::from_word(word),
+            (true, _) => Value::from_word(Word::signed(word.low_bits(bits))),
+            (false, _) => Value::Bits(word.low_bits(bits)),
+        })
+    }
+
+    /// Rounds to the nearest multiple of a turn over 2^width, and to an even one on a tie.
+    pub(super) fn cast_angle(&self, value: &Value, width: usize, span: Span) -> Outcome<Value> {
+        let turns = match (value, value.angle()) {
+            (Value::Turn { units, width: old }, _) if *old <= width => {
+                return Ok(Value::turn(i128::from(*units) << (width - old), width));
+            }
+            (Value::Turn { units, width: old }, _) => *units as f64 / (*old as f64).exp2(),
+            (Value::Bits(_), _) => {
+                let units = Word::unsigned(self.exact_bits(value, width, span)?).known();
+                return Ok(Value::turn(units.ok_or_else(|| self.unfit(value, "an angle", span))?, width));
+            }
+            (_, Some(Angle::Public(radians))) => (radians / TAU).fract(),
+            _ => return Err(self.unfit(value, "an angle", span)),
+        };
+        Ok(Value::turn((turns * (width as f64).exp2()).round_ties_even() as i128, width))
+    }
+}
+
+/// A register as a `uint` of no stated width, which loses none of its bits.
+fn widened(mut value: Value) -> Value {
+    if let Value::Bits(bits) = &mut value {
+        bits.resize(bits.len().max(MACHINE_WIDTH), Parity::ZERO);
+    }
+    value
+}
+
+fn mismatch(wanted: usize, found: usize, noun: &str, span: Span) -> Fault {
+    Fault::invalid(span, format!("expected {}, found {found}", counted(wanted, noun)))
+}

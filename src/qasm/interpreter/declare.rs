@@ -1,0 +1,191 @@
+//! Declarations, and the registers that a run reports.
+
+use std::rc::Rc;
+
+use super::Interpreter;
+use super::notes::Note;
+use super::value::{MACHINE_WIDTH, Type, Value};
+use crate::circuit::{Parity, Wire};
+use crate::qasm::ast::{BaseType, Declaration, Expression, Name, Role, TypeName};
+use crate::qasm::error::{Fault, Outcome};
+use crate::qasm::limits;
+use crate::qasm::source::Span;
+
+#[derive(Default)]
+pub(super) struct Registers {
+    pub qubits: u32,
+    are_physical: bool,
+    pub has_measurement: bool,
+    /// The slots of the global `bit` variables.
+    bits: Vec<usize>,
+    outputs: Vec<usize>,
+}
+
+impl Interpreter {
+    fn size(&mut self, expression: &Expression, limit: usize, what: &str) -> Outcome<usize> {
+        match self.integer(expression, "a size")? {
+            ..=0 => Err(Fault::invalid(expression.span, "a size must be at least 1")),
+            size if size > limit as i128 => Err(Fault::limit(expression.span, limit, what)),
+            size => Ok(size as usize),
+        }
+    }
+
+    pub(super) fn resolve(&mut self, type_name: &TypeName) -> Outcome<Type> {
+        let (limit, what) = match type_name.base {
+            BaseType::Qubit => (limits::QUBITS, "qubits"),
+            BaseType::Angle => (MACHINE_WIDTH, "bits in an angle"),
+            _ => (limits::WIDTH, "bits in a register"),
+        };
+        let width = type_name.width.as_ref().map(|width| self.size(width, limit, what)).transpose()?;
+        let mut resolved = match type_name.base {
+            BaseType::Qubit => width.map_or(Type::Qubit, Type::Qubits),
+            BaseType::Bit => width.map_or(Type::Bit, Type::Bits),
+            BaseType::Bool => Type::Bool,
+            BaseType::Int => Type::Int(width),
+            BaseType::Uint => Type::Uint(width),
+            BaseType::Float => Type::Float,
+            BaseType::Angle => Type::Angle(width.unwrap_or(MACHINE_WIDTH)),
+            BaseType::Duration => Type::Duration,
+        };
+        for dimension in type_name.dimensions.iter().rev() {
+            let length =
+                dimension.as_ref().map(|length| self.size(length, limits::WIDTH, "elements in an array"));
+            resolved = Type::Array(Box::new(resolved), length.transpose()?);
+            if let Some(length) = dimension.as_ref().filter(|_| resolved.size() > limits::WIDTH) {
+                return Err(Fault::limit(length.span, limits::WIDTH, "elements in an array"));
+            }
+        }
+        Ok(resolved)
+    }
+
+    pub(super) fn bind(
+        &mut self,
+        name: Name,
+        value: Value,
+        declared: Type,
+        is_mutable: bool,
+    ) -> Outcome<usize> {
+        self.spend(value.weight() + if self.scopes.is_global() { 64 } else { 0 })?;
+        self.scopes.declare(name.symbol, value, declared, is_mutable).ok_or_else(|| self.redeclared(name))
+    }
+
+    pub(super) fn redeclared(&self, name: Name) -> Fault {
+        Fault::invalid(name.span, format!("{} is already declared", self.quoted(name.symbol)))
+    }
+
+    pub(super) fn declare(&mut self, declaration: &Declaration, span: Span) -> Outcome {
+        let Declaration { role, type_name, name, value } = declaration;
+        if type_name.dimensions.iter().any(Option::is_none) {
+            return Err(Fault::invalid(
+                span,
+                "only a subroutine's parameter may leave an array's lengths open",
+            ));
+        }
+        let declared = self.resolve(type_name)?;
+        let value = match (role, &declared, value) {
+            (Role::Variable, Type::Qubit, _) => Value::Qubit(self.new_qubits(1, span)?[0]),
+            (Role::Variable, Type::Qubits(count), _) => Value::Qubits(self.new_qubits(*count, span)?),
+            (_, Type::Qubit | Type::Qubits(_), _) => {
+                return Err(Fault::invalid(span, "qubits are not classical values"));
+            }
+            (Role::Input, ..) => {
+                self.input(self.context.symbols.text(name.symbol).to_owned(), &declared, span)?
+            }
+            (_, _, Some(expression)) => self.evaluate_as(expression, &declared)?,
+            (_, _, None) => Value::zero(&declared),
+        };
+        if *role == Role::Constant && value.is_measured() {
+            return Err(self.unfit(&value, "a constant", span));
+        }
+        let is_register = matches!(declared, Type::Bit | Type::Bits(_));
+        if *role == Role::Output
+            && !is_register
+            && !matches!(declared, Type::Bool | Type::Int(Some(_)) | Type::Uint(Some(_)))
+        {
+            return Err(Fault::unsupported(
+                span,
+                "an `output` must be made of bits",
+                "use `bit`, `bool` or a sized integer",
+            ));
+        }
+        let is_mutable = matches!(role, Role::Variable | Role::Output) && type_name.base != BaseType::Qubit;
+        let slot = self.bind(*name, value, declared, is_mutable)?;
+        match role {
+            Role::Output => self.registers.outputs.push(slot),
+            Role::Variable if is_register && self.scopes.is_global() => self.registers.bits.push(slot),
+            _ => {}
+        }
+        Ok(())
+    }
+
+    fn input(&mut self, name: String, declared: &Type, span: Span) -> Outcome<Value> {
+        self.spend(16 + name.len())?;
+        if matches!(declared, Type::Angle(_) | Type::Int(_) | Type::Uint(_) | Type::Bit | Type::Bool) {
+            self.notes.add(Note::InputAsGiven, span);
+        }
+        match declared {
+            Type::Float | Type::Angle(_) => Ok(Value::Real(self.builder.input(name))),
+            Type::Int(_) | Type::Uint(_) | Type::Bit | Type::Bool => {
+                Ok(Value::PrivateInt(self.builder.input(name)))
+            }
+            Type::Duration => Ok(Value::Duration),
+            Type::Array(element, Some(length)) => {
+                let elements =
+                    (0..*length).map(|index| self.input(format!("{name}[{index}]"), element, span));
+                elements.collect::<Outcome<_>>().map(Value::Array)
+            }
+            _ => Err(Fault::unsupported(
+                span,
+                "an `input` cannot be a register of bits",
+                "give private bits as the qubits' starting values, and measure those",
+            )),
+        }
+    }
+
+    fn new_qubits(&mut self, count: usize, span: Span) -> Outcome<Rc<[Wire]>> {
+        let first = self.registers.qubits;
+        self.grow_to(first as usize + count, false, span)?;
+        Ok((first..self.registers.qubits).map(Wire).collect())
+    }
+
+    /// As in Qiskit, `$n` is qubit n, and the circuit has every qubit up to the highest named.
+    pub(super) fn physical_qubit(&mut self, index: u32, span: Span) -> Outcome<Wire> {
+        if self.gates.is_inside() {
+            return Err(
+                Fault::invalid(span, "a gate cannot use a physical qubit").help("pass it as an argument")
+            );
+        }
+        self.grow_to(index as usize + 1, true, span)?;
+        Ok(Wire(index))
+    }
+
+    fn grow_to(&mut self, count: usize, are_physical: bool, span: Span) -> Outcome {
+        if self.registers.qubits > 0 && self.registers.are_physical != are_physical {
+            let message = "physical qubits and declared qubits cannot be mixed";
+            return Err(Fault::unsupported(span, message, "use `$n` everywhere, or nowhere"));
+        }
+        if count > limits::QUBITS {
+            return Err(Fault::limit(span, limits::QUBITS, "qubits"));
+        }
+        self.registers.qubits = self.registers.qubits.max(count as u32);
+        self.registers.are_physical = are_physical;
+        Ok(())
+    }
+
+    /// The `output`s if there are any, or else the global bits. Single bits in a row make one register.
+    pub(super) fn final_registers(&self) -> Outcome<Vec<Vec<Parity>>> {
+        let Registers { has_measurement, bits, outputs, .. } = &self.registers;
+        if !has_measurement {
+            return Ok(Vec::new());
+        }
+        let slots = if outputs.is_empty() { bits } else { outputs };
+        let is_single = |slot: &usize| matches!(self.scopes.get(*slot).declared, Type::Bit | Type::Bool);
+        let pattern = |slot: &usize| {
+            let variable = self.scopes.get(*slot);
+            let bits = variable.value.stored_pattern(&variable.declared);
+            bits.ok_or_else(|| self.unfit(&variable.value, "an `output`", self.current))
+        };
+        let groups = slots.chunk_by(|first, second| is_single(first) && is_single(second));
+        groups.map(|group| Ok(group.iter().map(pattern).collect::<Outcome<Vec<_>>>()?.concat())).collect()
+    }
+}

@@ -1,0 +1,155 @@
+//! Calls of subroutines and of the built-in functions.
+
+use std::rc::Rc;
+
+use super::Interpreter;
+use super::check::Cost;
+use super::operators::finite;
+use super::statement::Flow;
+use super::value::{Type, Value};
+use crate::plan::lower::Word;
+use crate::qasm::ast::{Expression, Operator, Subroutine, Symbol};
+use crate::qasm::error::{Fault, Outcome, counted};
+use crate::qasm::source::Span;
+
+#[derive(Clone)]
+pub(super) struct Routine {
+    pub definition: Rc<Subroutine>,
+    pub parameters: Rc<[Type]>,
+    pub result: Option<Type>,
+    /// How many gates were defined before it.
+    pub earlier_gates: usize,
+    pub cost: Cost,
+}
+
+fn real_function(name: &str) -> Option<fn(f64) -> f64> {
+    Some(match name {
+        "sin" => f64::sin,
+        "cos" => f64::cos,
+        "tan" => f64::tan,
+        "arcsin" | "asin" => f64::asin,
+        "arccos" | "acos" => f64::acos,
+        "arctan" | "atan" => f64::atan,
+        "exp" => f64::exp,
+        "log" | "ln" => f64::ln,
+        "sqrt" => f64::sqrt,
+        "floor" => f64::floor,
+        "ceiling" => f64::ceil,
+        "abs" => f64::abs,
+        _ => return None,
+    })
+}
+
+impl Interpreter {
+    pub(super) fn call_function(
+        &mut self,
+        name: Symbol,
+        arguments: &[Expression],
+        span: Span,
+    ) -> Outcome<Value> {
+        if let Some(routine) = self.routines.get(&name).cloned() {
+            let result = self.call_routine(&routine, arguments, span)?;
+            return result
+                .ok_or_else(|| Fault::invalid(span, format!("{} returns no value", self.quoted(name))));
+        }
+        let values: Vec<_> =
+            arguments.iter().map(|argument| self.evaluate(argument)).collect::<Outcome<_>>()?;
+        let text = self.context.symbols.text(name);
+        if let (Some(function), [value]) = (real_function(text), &values[..]) {
+            let operand = value.angle().ok_or_else(|| self.unfit(value, "a real number", span))?;
+            return finite(self.builder.unary(function, operand), span);
+        }
+        match (text, &values[..]) {
+            ("pow", [base, exponent]) => self.operate(Operator::Power, base.clone(), exponent.clone(), span),
+            ("mod", [left, right]) => self.operate(Operator::Remainder, left.clone(), right.clone(), span),
+            ("popcount", [value]) => self.popcount(value, span),
+            ("rotl", [value, places]) => self.rotate(value, places, -1, span),
+            ("rotr", [value, places]) => self.rotate(value, places, 1, span),
+            ("sizeof", [value]) => self.size_of(value, &Value::Int(0), span),
+            ("sizeof", [value, dimension]) => self.size_of(value, dimension, span),
+            _ => Err(Fault::invalid(
+                span,
+                format!(
+                    "there is no function {} with {}",
+                    self.quoted(name),
+                    counted(values.len(), "argument")
+                ),
+            )),
+        }
+    }
+
+    fn popcount(&mut self, value: &Value, span: Span) -> Outcome<Value> {
+        let bits = value.stored_pattern(&Type::Any).ok_or_else(|| self.unfit(value, "a register", span))?;
+        let mut counts: Vec<_> = bits.into_iter().map(|bit| Word::unsigned(vec![bit])).collect();
+        let zero = Word::constant(0);
+        while counts.len() > 1 {
+            counts = counts
+                .chunks(2)
+                .map(|pair| self.builder.add(&pair[0], pair.get(1).unwrap_or(&zero)))
+                .collect();
+        }
+        Ok(Value::from_word(counts.pop().unwrap_or(zero)))
+    }
+
+    /// A `direction` of 1 moves bits towards bit 0.
+    fn rotate(&self, value: &Value, places: &Value, direction: i128, span: Span) -> Outcome<Value> {
+        let mut bits = value.pattern().ok_or_else(|| self.unfit(value, "a register", span))?;
+        let places =
+            places.known_integer().ok_or_else(|| self.unfit(places, "a rotation's distance", span))?;
+        let width = bits.len() as i128;
+        bits.rotate_left((places % width * direction).rem_euclid(width) as usize);
+        value.with_pattern(bits).ok_or_else(|| self.unfit(value, "a register", span))
+    }
+
+    fn size_of(&self, value: &Value, dimension: &Value, span: Span) -> Outcome<Value> {
+        let dimension =
+            dimension.known_integer().ok_or_else(|| self.unfit(dimension, "a dimension", span))?;
+        let mut levels = std::iter::successors(Some(value), |value| match value {
+            Value::Array(items) => items.first(),
+            _ => None,
+        });
+        match usize::try_from(dimension).ok().and_then(|dimension| levels.nth(dimension)) {
+            Some(Value::Array(items)) => Ok(Value::Int(items.len() as i128)),
+            Some(Value::Bits(bits)) => Ok(Value::Int(bits.len() as i128)),
+            Some(Value::Qubits(wires)) => Ok(Value::Int(wires.len() as i128)),
+            _ => Err(Fault::invalid(span, format!("{} has no dimension {dimension}", value.description()))),
+        }
+    }
+
+    pub(super) fn call_routine(
+        &mut self,
+        routine: &Routine,
+        arguments: &[Expression],
+        span: Span,
+    ) -> Outcome<Option<Value>> {
+        let Subroutine { name, parameters, body, .. } = &*routine.definition;
+        if arguments.len() != parameters.len() {
+            let (name, wanted) = (self.quoted(name.symbol), counted(parameters.len(), "argument"));
+            return Err(Fault::invalid(span, format!("{name} takes {wanted}, but has {}", arguments.len())));
+        }
+        self.foresee(routine.cost)?;
+        let typed = arguments.iter().zip(&*routine.parameters);
+        let values: Vec<_> =
+            typed.map(|(argument, of)| self.evaluate_as(argument, of)).collect::<Outcome<_>>()?;
+        let outer = self.scopes.enter(true);
+        let visible = self.gates.visible.replace(routine.earlier_gates);
+        let wanted_real = std::mem::take(&mut self.wants_real);
+        for (((_, name), of), value) in parameters.iter().zip(&*routine.parameters).zip(values) {
+            let is_mutable = !matches!(of, Type::Qubit | Type::Qubits(_) | Type::Array(..));
+            self.bind(*name, value, of.clone(), is_mutable)?;
+        }
+        let flow = self.run_block(body)?;
+        (self.gates.visible, self.wants_real) = (visible, wanted_real);
+        self.scopes.leave(outer);
+        match (flow, &routine.result) {
+            (Flow::Return(Some(value)), Some(of)) => self.cast(*value, of, span).map(Some),
+            (Flow::Return(Some(_)), None) => {
+                Err(Fault::invalid(name.span, "this subroutine returns a value, but declares no result type"))
+            }
+            (_, Some(_)) => {
+                Err(Fault::invalid(name.span, "this subroutine ends without returning its value"))
+            }
+            (_, None) => Ok(None),
+        }
+    }
+}

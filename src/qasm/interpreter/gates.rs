@@ -1,0 +1,360 @@
+//! Applies gates: broadcasting, modifiers, and the expansion of a file's own definitions.
+
+use std::collections::HashMap;
+use std::f64::consts::PI;
+use std::rc::Rc;
+
+use super::Interpreter;
+use super::check::Cost;
+use super::notes::Note;
+use super::value::{Type, Value};
+use crate::circuit::{Angle, Parity, Wire};
+use crate::plan::lower::table::{self, Row};
+use crate::plan::lower::{Matrix, PowerError, Resource, Step, whole_number};
+use crate::qasm::ast::{Expression, GateCall, GateDefinition, Ignored, Modifier, Symbol};
+use crate::qasm::error::{Fault, Outcome};
+use crate::qasm::limits;
+use crate::qasm::parser::Version;
+use crate::qasm::source::Span;
+
+/// Braket's feed-forward: a measurement into a numbered key, and a `prx` if a key holds 1.
+pub(super) const FEEDBACK_GATES: [&str; 2] = ["measure_ff", "cc_prx"];
+
+/// A defined gate on one or two qubits with no more gates than this is raised to a power as a whole.
+const SMALL_GATE: u64 = 64;
+
+pub(super) struct DefinedGate {
+    pub definition: Rc<GateDefinition>,
+    pub earlier_gates: usize,
+    pub cost: Cost,
+}
+
+#[derive(Clone)]
+pub(super) enum Callee {
+    BuiltIn(&'static Row),
+    Defined(Rc<DefinedGate>),
+    /// Steps on that many qubits.
+    Spelled(Rc<[Step]>, usize),
+}
+
+impl Callee {
+    /// How many angles and qubits it takes.
+    pub fn shape(&self) -> (usize, usize) {
+        match self {
+            Self::BuiltIn(row) => (row.angles, row.controls + row.targets),
+            Self::Defined(gate) => (gate.definition.parameters.len(), gate.definition.qubits.len()),
+            Self::Spelled(_, qubits) => (0, *qubits),
+        }
+    }
+
+    pub fn cost(&self) -> Cost {
+        if let Self::Defined(gate) = self { gate.cost } else { Cost { gates: 1, work: 1 } }
+    }
+}
+
+/// A gate with everything evaluated but its qubits.
+struct Operation {
+    callee: Callee,
+    angles: Vec<Angle>,
+    /// The value on which each control acts.
+    controls: Vec<bool>,
+    /// Exponents, innermost first. `inv` is -1.
+    powers: Vec<Angle>,
+    span: Span,
+}
+
+#[derive(Default)]
+pub(super) struct Gates {
+    pub defined: HashMap<Symbol, Rc<DefinedGate>>,
+    pub built_in: HashMap<Symbol, Option<&'static Row>>,
+    /// Inside a definition, how many gates were defined before it.
+    pub visible: Option<usize>,
+    open_bodies: usize,
+    /// The controls of all the calls in progress.
+    controls: Vec<Wire>,
+    /// Collects a body's calls, to run them backwards.
+    deferred: Option<Vec<(Rc<Operation>, Vec<Wire>)>>,
+    /// Collects a gate's steps, to raise them to a power.
+    captured: Option<Vec<Step>>,
+}
+
+impl Gates {
+    pub fn is_inside(&self) -> bool {
+        self.open_bodies > 0
+    }
+}
+
+impl Interpreter {
+    pub(super) fn run_call(&mut self, call: &GateCall, span: Span) -> Outcome {
+        if let Some(routine) = self.routines.get(&call.name.symbol).cloned() {
+            if !call.modifiers.is_empty() || !call.operands.is_empty() {
+                return Err(Fault::invalid(
+                    span,
+                    "a subroutine takes no modifiers, and its qubits go in its brackets",
+                ));
+            }
+            return self.call_routine(&routine, &call.arguments, span).map(drop);
+        }
+        if self.is_feedback_gate(call.name.symbol) {
+            return self.run_feedback(call, span);
+        }
+        let callee = self.callee(call.name)?;
+        let mut operation =
+            Operation { callee, angles: Vec::new(), controls: Vec::new(), powers: Vec::new(), span };
+        for modifier in &call.modifiers {
+            self.modify(&mut operation, modifier, call.operands.len())?;
+        }
+        operation.powers.reverse();
+        self.check_shape(call, &operation.callee, Some(operation.controls.len()), span)?;
+        operation.angles =
+            call.arguments.iter().map(|argument| self.real(argument)).collect::<Outcome<_>>()?;
+        let (used, spare) = call.operands.split_at(operation.controls.len() + operation.callee.shape().1);
+        spare.iter().try_for_each(|operand| self.qubits(operand).map(drop))?;
+        self.broadcast(operation, used)
+    }
+
+    fn modify(&mut self, operation: &mut Operation, modifier: &Modifier, operands: usize) -> Outcome {
+        match modifier {
+            Modifier::Inverse => operation.powers.push(Angle::Public(-1.0)),
+            Modifier::Power(exponent) => match self.real(exponent)? {
+                Angle::Public(value) if value.abs() > limits::EXPONENT => {
+                    return Err(Fault::limit(exponent.span, limits::EXPONENT, "for an exponent"));
+                }
+                value => operation.powers.push(value),
+            },
+            Modifier::Control { on, count: None } => operation.controls.push(*on),
+            Modifier::Control { on, count: Some(count) } => {
+                let number = self.integer(count, "a count of controls")?;
+                if !(1..=operands as i128 - operation.controls.len() as i128).contains(&number) {
+                    return Err(Fault::invalid(
+                        count.span,
+                        format!("this gate cannot have {number} controls here"),
+                    ));
+                }
+                operation.controls.extend(std::iter::repeat_n(*on, number as usize));
+            }
+        }
+        self.spend(1)
+    }
+
+    pub(super) fn run_unitary(&mut self, matrix: &Matrix, operands: &[Expression], span: Span) -> Outcome {
+        let callee = Callee::Spelled(self.builder.synthesise(matrix).into(), operands.len());
+        self.broadcast(
+            Operation { callee, angles: Vec::new(), controls: Vec::new(), powers: Vec::new(), span },
+            operands,
+        )
+    }
+
+    fn run_feedback(&mut self, call: &GateCall, span: Span) -> Outcome {
+        let is_measurement = self.context.symbols.text(call.name.symbol) == FEEDBACK_GATES[0];
+        let is_plain = call.modifiers.is_empty() && !self.gates.is_inside();
+        match (&call.arguments[..], &call.operands[..], table::find("prx")) {
+            ([key], [operand], _) if is_measurement && is_plain && self.builder.guard == Parity::ONE => {
+                let (key, result) = (self.integer(key, "a key")?, self.measure(operand, span)?);
+                let result = self.exact_bits(&result, 1, span)?.remove(0);
+                self.feedback.insert(key, result);
+                Ok(())
+            }
+            ([theta, phi, key], operands @ [_], Some(prx)) if !is_measurement && is_plain => {
+                let (angles, key) = (vec![self.real(theta)?, self.real(phi)?], self.integer(key, "a key")?);
+                let unset = || Fault::invalid(span, format!("no `measure_ff` has set key {key}"));
+                let outer = self.builder.guard.clone();
+                self.builder.guard = self.builder.and(&outer, self.feedback.get(&key).ok_or_else(unset)?);
+                let callee = Callee::BuiltIn(prx);
+                self.broadcast(
+                    Operation { callee, angles, controls: Vec::new(), powers: Vec::new(), span },
+                    operands,
+                )?;
+                self.builder.guard = outer;
+                Ok(())
+            }
+            _ => Err(Fault::invalid(
+                span,
+                "expected a plain `measure_ff(key) q;` or `cc_prx(theta, phi, key) q;`",
+            )),
+        }
+    }
+
+    fn broadcast(&mut self, operation: Operation, operands: &[Expression]) -> Outcome {
+        let operands: Vec<_> = operands.iter().map(|operand| self.qubits(operand)).collect::<Outcome<_>>()?;
+        let mut sizes = operands.iter().filter(|(_, is_register)| *is_register).map(|(wires, _)| wires.len());
+        let size = sizes.next().unwrap_or(1);
+        if let Some(other) = sizes.find(|other| *other != size) {
+            let message = format!(
+                "registers in one gate must be of one size, but these have {size} and {other} qubits"
+            );
+            return Err(Fault::invalid(operation.span, message));
+        }
+        let operation = Rc::new(operation);
+        for index in 0..size {
+            let wires: Vec<Wire> = operands.iter().map(|(wires, _)| wires[index % wires.len()]).collect();
+            let mut sorted = wires.clone();
+            sorted.sort_unstable();
+            if sorted.windows(2).any(|pair| pair[0] == pair[1]) {
+                return Err(repeated_qubit(operation.span));
+            }
+            match &mut self.gates.deferred {
+                Some(deferred) => {
+                    deferred.push((Rc::clone(&operation), wires));
+                    self.spend(64 + sorted.len() + 4 * operation.angles.len())?;
+                }
+                None => self.apply(&operation, &wires, false)?,
+            }
+        }
+        Ok(())
+    }
+
+    fn apply(&mut self, operation: &Operation, wires: &[Wire], is_inverted: bool) -> Outcome {
+        let (controls, targets) = wires.split_at(operation.controls.len());
+        let negated: Vec<_> =
+            controls.iter().zip(&operation.controls).filter(|(_, on)| !**on).map(|(wire, _)| *wire).collect();
+        let mut powers = operation.powers.clone();
+        powers.extend(is_inverted.then_some(Angle::Public(-1.0)));
+        self.spend(2 + wires.len() + powers.len() + self.gates.controls.len())?;
+        negated.iter().for_each(|wire| self.emit(&[Step::NEGATE], &[*wire], false));
+        let outer = self.gates.controls.len();
+        self.gates.controls.extend(controls);
+        match &operation.callee {
+            Callee::BuiltIn(row) => {
+                let steps = self.built_in_steps(row, operation);
+                self.gates.controls.extend(&targets[..row.controls]);
+                self.emit_power(steps, &targets[row.controls..], &powers, operation.span)?;
+            }
+            Callee::Spelled(steps, _) => self.emit_power(steps.to_vec(), targets, &powers, operation.span)?,
+            Callee::Defined(gate) => {
+                self.deeper(|this| this.apply_defined(gate, operation, targets, &powers))?
+            }
+        }
+        self.gates.controls.truncate(outer);
+        negated.iter().for_each(|wire| self.emit(&[Step::NEGATE], &[*wire], false));
+        Ok(())
+    }
+
+    fn built_in_steps(&mut self, row: &Row, operation: &Operation) -> Vec<Step> {
+        let mut steps = row.steps(&mut self.builder, &operation.angles);
+        let is_fractional = operation.powers.iter().any(|power| whole_number(*power).is_none());
+        let phase_shows = is_fractional || !self.gates.controls.is_empty() || self.gates.captured.is_some();
+        match (self.context.version, row.specified_phase()) {
+            (Version::ThreeOne, factors) if phase_shows => {
+                for (factor, angle) in factors.iter().zip(&operation.angles) {
+                    steps.push(Step::Phase { angle: self.builder.scaled(*angle, *factor), ones: 0 });
+                }
+            }
+            (Version::Three, [_, ..]) if phase_shows => self.notes.add(Note::EulerPhase, operation.span),
+            _ => {}
+        }
+        let is_past_cut =
+            |angle: &Angle| !matches!(angle, Angle::Public(value) if -PI < *value && *value <= PI);
+        if is_fractional && operation.angles.iter().any(is_past_cut) {
+            self.notes.add(Note::PrincipalPower, operation.span);
+        }
+        if row.names.contains(&"delay") {
+            self.notes.add(Note::Ignored(Ignored::Timing), operation.span);
+        }
+        steps
+    }
+
+    fn emit_power(&mut self, mut steps: Vec<Step>, wires: &[Wire], powers: &[Angle], span: Span) -> Outcome {
+        for power in powers {
+            let raised = self.builder.raise(steps, wires.len(), *power);
+            self.spend(1)?;
+            steps = raised.map_err(|error| power_fault(error, span))?;
+        }
+        self.builder.spend(Resource::Gates, 1);
+        self.spend(if self.gates.captured.is_some() { 16 * steps.len() } else { steps.len() / 8 })?;
+        self.emit(&steps, wires, true);
+        self.spend(0)
+    }
+
+    fn emit(&mut self, steps: &[Step], wires: &[Wire], is_controlled: bool) {
+        let controls = if is_controlled { &self.gates.controls[..] } else { &[] };
+        match &mut self.gates.captured {
+            Some(captured) => captured.extend(steps.iter().map(|step| step.placed(wires, controls))),
+            None => self.builder.apply(steps, wires, controls),
+        }
+    }
+
+    fn apply_defined(
+        &mut self,
+        gate: &DefinedGate,
+        operation: &Operation,
+        wires: &[Wire],
+        powers: &[Angle],
+    ) -> Outcome {
+        let times =
+            powers.iter().try_fold(1_i64, |times, power| Some(times.saturating_mul(whole_number(*power)?)));
+        let is_small = gate.cost.gates == 1 || (wires.len() <= 2 && gate.cost.gates <= SMALL_GATE);
+        let fits = wires.len() <= Step::MAX_QUBITS;
+        let Some(times) = times.filter(|times| times.unsigned_abs() <= 1 || !is_small || !fits) else {
+            if !fits {
+                return Err(power_fault(PowerError::TooWide, operation.span));
+            }
+            let outer = (self.gates.captured.replace(Vec::new()), std::mem::take(&mut self.gates.controls));
+            self.run_body(gate, operation, &(0..wires.len() as u32).map(Wire).collect::<Vec<_>>())?;
+            let steps = self.gates.captured.take().unwrap_or_default();
+            (self.gates.captured, self.gates.controls) = outer;
+            return self.emit_power(steps, wires, powers, operation.span);
+        };
+        self.foresee(gate.cost.times(times.unsigned_abs()))?;
+        // One ancilla stands for all the controls, for as long as the body runs.
+        let outer = self.gates.controls.clone();
+        let is_shared = gate.cost.gates > 1 && self.gates.captured.is_none();
+        let conjunctions =
+            self.builder.conjoin(&mut self.gates.controls, if is_shared { 1 } else { usize::MAX });
+        for _ in 0..times.unsigned_abs() {
+            self.gates.deferred = (times < 0).then(Vec::new);
+            self.run_body(gate, operation, wires)?;
+            for (operation, wires) in self.gates.deferred.take().into_iter().flatten().rev() {
+                self.apply(&operation, &wires, true)?;
+            }
+        }
+        self.builder.release(conjunctions);
+        self.gates.controls = outer;
+        Ok(())
+    }
+
+    fn run_body(&mut self, gate: &DefinedGate, operation: &Operation, wires: &[Wire]) -> Outcome {
+        let GateDefinition { name, parameters, qubits, body } = &*gate.definition;
+        let Some(body) = body else {
+            let message = format!("{} is opaque, so what it does is unknown", self.quoted(name.symbol));
+            return Err(Fault::unsupported(operation.span, message, "define it with `gate`"));
+        };
+        self.foresee(gate.cost)?;
+        let (outer, visible) = (self.scopes.enter(true), self.gates.visible.replace(gate.earlier_gates));
+        let values =
+            operation.angles.iter().copied().map(Value::Real).chain(wires.iter().copied().map(Value::Qubit));
+        for (name, value) in parameters.iter().chain(qubits).zip(values) {
+            self.bind(*name, value, Type::Any, false)?;
+        }
+        self.gates.open_bodies += 1;
+        self.run_block(body)?;
+        self.gates.open_bodies -= 1;
+        self.gates.visible = visible;
+        self.scopes.leave(outer);
+        Ok(())
+    }
+}
+
+pub(super) fn repeated_qubit(span: Span) -> Fault {
+    Fault::invalid(span, "this gate is given the same qubit twice")
+}
+
+fn power_fault(error: PowerError, span: Span) -> Fault {
+    let message = match error {
+        PowerError::Private => {
+            "a private value rules out a fractional or private power of any gate but a single rotation"
+                .to_owned()
+        }
+        PowerError::TooWide => {
+            format!(
+                "a fractional power needs the gate's matrix, which may have at most {} qubits",
+                Matrix::MAX_QUBITS
+            )
+        }
+        PowerError::NoEigenbasis => {
+            "this gate's eigenvalues are too close to take its power accurately".to_owned()
+        }
+        PowerError::TooLong => return Fault::limit(span, "a million", "steps in a power of one gate"),
+    };
+    Fault::unsupported(span, message, "write the power out in other gates")
+}

@@ -1,0 +1,169 @@
+//! Runs a program's classical part, which unrolls its loops and calls, and lowers the rest.
+//!
+//! A value is known, or a formula in the private inputs, or made of parities of measurement results.
+//! Both sides of a branch on a measurement run, each under a guard, and their writes are merged.
+
+mod access;
+mod branch;
+mod check;
+mod convert;
+mod declare;
+mod expression;
+mod functions;
+mod gates;
+mod notes;
+mod operators;
+mod scope;
+mod statement;
+mod value;
+
+use std::collections::HashMap;
+use std::sync::Arc;
+
+use self::declare::Registers;
+use self::functions::Routine;
+use self::gates::Gates;
+use self::notes::{Note, Notes};
+use self::scope::Scopes;
+use self::statement::Flow;
+use super::ast::{StatementKind, Symbol};
+use super::error::{Fault, Outcome, Quoted, ReadError};
+use super::limits;
+use super::parser::{Context, Cursor, Version, detect_version};
+use super::source::{Source, Sources, Span};
+use crate::circuit::{Angle, Circuit, Parity};
+use crate::plan::lower::{Builder, Resource};
+
+/// Includes whose gates are built in.
+const STANDARD_LIBRARIES: [&str; 5] =
+    ["qelib1.inc", "stdgates.inc", "braket_gates.inc", "hqslib1.inc", "hqslib1_dev.inc"];
+
+pub(super) struct Interpreter {
+    sources: Sources,
+    context: Context,
+    builder: Builder,
+    scopes: Scopes,
+    gates: Gates,
+    routines: HashMap<Symbol, Routine>,
+    registers: Registers,
+    /// The results of Braket's `measure_ff`, by key.
+    feedback: HashMap<i128, Parity>,
+    notes: Notes,
+    /// The top-level statement being run, which is blamed for passing a limit.
+    current: Span,
+    depth: usize,
+    /// Whether the expression being evaluated will be used as a real number.
+    wants_real: bool,
+    has_ended: bool,
+}
+
+impl Interpreter {
+    pub fn new(source: Source, builder: Builder) -> Self {
+        let (version, has_header) = detect_version(&source.text);
+        let mut interpreter = Self {
+            sources: Sources::new(source),
+            context: Context::new(version),
+            builder,
+            scopes: Scopes::default(),
+            gates: Gates::default(),
+            routines: HashMap::new(),
+            registers: Registers::default(),
+            feedback: HashMap::new(),
+            notes: Notes::default(),
+            current: Span::default(),
+            depth: 0,
+            wants_real: false,
+            has_ended: false,
+        };
+        if !has_header {
+            let note = if version == Version::Two { Note::AssumedVersion2 } else { Note::AssumedVersion3 };
+            interpreter.notes.add(note, Span::default());
+        }
+        interpreter
+    }
+
+    /// The circuit, or `None` if it is valid and the builder did not keep it.
+    pub fn circuit(mut self) -> Result<Option<Circuit>, ReadError> {
+        let text = Arc::clone(&self.sources.main().text);
+        self.run_text(&text, 0, 0).map_err(|fault| self.located(fault))?;
+        if self.registers.qubits == 0 {
+            let fault = Fault::invalid(self.current, "the circuit has no qubits");
+            return Err(self.located(fault.help("declare some, as in `qubit[2] q;` or `qreg q[2];`")));
+        }
+        let registers = self.final_registers().map_err(|fault| self.located(fault))?;
+        let notes = self.notes.render(&self.sources);
+        Ok(self.builder.finish(self.registers.qubits).map(|circuit| Circuit { registers, notes, ..circuit }))
+    }
+
+    /// The value of a text that is one real expression.
+    pub fn constant(mut self) -> Result<f64, ReadError> {
+        let text = Arc::clone(&self.sources.main().text);
+        let expression = Cursor::new(&text, 0).real_expression(&mut self.context);
+        let value = expression.and_then(|expression| match self.real(&expression)? {
+            Angle::Public(value) => Ok(value),
+            Angle::Private(_) => Err(Fault::invalid(expression.span, "this is not a constant")),
+        });
+        value.map_err(|fault| self.located(fault))
+    }
+
+    fn located(&self, fault: Fault) -> ReadError {
+        ReadError::at(self.sources.excerpt(fault.0.span), fault)
+    }
+
+    fn run_text(&mut self, text: &str, base: u32, include_depth: usize) -> Outcome {
+        let mut cursor = Cursor::new(text, base);
+        while let Some(statement) = cursor.statement(&mut self.context)? {
+            self.current = statement.span;
+            match &statement.kind {
+                _ if self.has_ended => {}
+                StatementKind::Include(name) if STANDARD_LIBRARIES.contains(&name.as_str()) => {}
+                StatementKind::Include(_) if include_depth == limits::INCLUDE_DEPTH => {
+                    return Err(Fault::limit(statement.span, limits::INCLUDE_DEPTH, "levels of includes")
+                        .help("look for a file that includes itself"));
+                }
+                StatementKind::Include(name) => {
+                    let (text, base) = self.sources.include(name, statement.span)?;
+                    self.run_text(&text, base, include_depth + 1)?;
+                }
+                _ => {
+                    self.check_top_level(&statement)?;
+                    let flow = self.run(&statement).map_err(|fault| self.with_caller(fault))?;
+                    self.has_ended = matches!(flow, Flow::End);
+                }
+            }
+        }
+        Ok(())
+    }
+
+    /// Names the top-level call, if the fault is in a definition.
+    fn with_caller(&self, mut fault: Fault) -> Fault {
+        if !(self.current.start..self.current.end).contains(&fault.0.span.start) {
+            let call = self.sources.excerpt(self.current);
+            fault.0.message += &format!(" (reached from {}:{})", call.name, call.line);
+        }
+        fault
+    }
+
+    fn quoted(&self, symbol: Symbol) -> Quoted<'_> {
+        Quoted(self.context.symbols.text(symbol))
+    }
+
+    /// Pays for work, and refuses the circuit if it has passed any limit.
+    fn spend(&mut self, steps: usize) -> Outcome {
+        self.builder.spend(Resource::Work, steps as u64);
+        match self.builder.overrun() {
+            Some(resource) => Err(Fault::limit(self.current, resource.limit(), resource.description())),
+            None => Ok(()),
+        }
+    }
+
+    fn deeper<T>(&mut self, inside: impl FnOnce(&mut Self) -> Outcome<T>) -> Outcome<T> {
+        if self.depth == limits::CALL_DEPTH {
+            return Err(Fault::limit(self.current, limits::CALL_DEPTH, "levels of calls and blocks"));
+        }
+        self.depth += 1;
+        let result = inside(self);
+        self.depth -= 1;
+        result
+    }
+}

@@ -1,0 +1,338 @@
+//! Operators. Integer arithmetic is exact, and wraps only when a result is stored or cast.
+
+use std::cmp::Ordering;
+
+use super::Interpreter;
+use super::notes::Note;
+use super::value::Value;
+use crate::circuit::{Angle, Parity};
+use crate::plan::lower::{Builder, Word};
+use crate::qasm::ast::{Operator, Prefix};
+use crate::qasm::error::{Fault, Outcome};
+use crate::qasm::limits;
+use crate::qasm::source::Span;
+
+impl Operator {
+    fn comparison(self) -> Option<fn(Ordering) -> bool> {
+        Some(match self {
+            Self::Equal => Ordering::is_eq,
+            Self::NotEqual => Ordering::is_ne,
+            Self::Less => Ordering::is_lt,
+            Self::LessOrEqual => Ordering::is_le,
+            Self::Greater => Ordering::is_gt,
+            Self::GreaterOrEqual => Ordering::is_ge,
+            _ => return None,
+        })
+    }
+
+    fn on_reals(self) -> Option<fn(f64, f64) -> f64> {
+        Some(match self {
+            Self::Add => |left, right| left + right,
+            Self::Subtract => |left, right| left - right,
+            Self::Multiply => |left, right| left * right,
+            Self::Divide => |left, right| left / right,
+            Self::Remainder => |left, right| left % right,
+            Self::Power => f64::powf,
+            _ => return None,
+        })
+    }
+
+    fn on_bits(self) -> Option<fn(&mut Builder, &Parity, &Parity) -> Parity> {
+        Some(match self {
+            Self::BitAnd => Builder::and,
+            Self::BitOr => Builder::or,
+            Self::BitXor => Builder::xor,
+            _ => return None,
+        })
+    }
+
+    fn is_shift(self) -> bool {
+        matches!(self, Self::ShiftLeft | Self::ShiftRight)
+    }
+}
+
+pub(super) fn finite(value: Angle, span: Span) -> Outcome<Value> {
+    match value {
+        Angle::Public(number) if !number.is_finite() => {
+            Err(Fault::invalid(span, format!("this comes to {number}, and every value must be finite")))
+        }
+        _ => Ok(Value::Real(value)),
+    }
+}
+
+impl Interpreter {
+    pub(super) fn prefix(&mut self, prefix: Prefix, operand: Value, span: Span) -> Outcome<Value> {
+        match (prefix, operand) {
+            (Prefix::Not, operand) => Ok(Value::Bit(self.truth(operand, span)?.negated())),
+            (Prefix::Minus, Value::Real(angle)) => Ok(Value::Real(self.builder.unary(|value| -value, angle))),
+            (Prefix::Minus, operand) => self.operate(Operator::Subtract, Value::Int(0), operand, span),
+            (Prefix::Complement, operand) => {
+                let complement = match operand.pattern() {
+                    Some(bits) => operand.with_pattern(bits.into_iter().map(Parity::negated).collect()),
+                    None => operand.word().map(|word| Value::from_word(word.complement())),
+                };
+                complement.ok_or_else(|| self.unfit(&operand, "the operand of `~`", span))
+            }
+        }
+    }
+
+    pub(super) fn operate(
+        &mut self,
+        operator: Operator,
+        left: Value,
+        right: Value,
+        span: Span,
+    ) -> Outcome<Value> {
+        if operator == Operator::Concatenate {
+            return concatenate(left, right, span);
+        }
+        if operator == Operator::BitXor && self.wants_real {
+            self.notes.add(Note::CaretIsXor, span);
+        }
+        if let Some(value) = self.operate_on_patterns(operator, &left, &right, span)? {
+            return Ok(value);
+        }
+        match (&left, &right) {
+            (Value::Duration, _) | (_, Value::Duration) if operator.on_reals().is_some() => {
+                Ok(Value::Duration)
+            }
+            (Value::Real(Angle::Private(_)) | Value::PrivateInt(_), _)
+            | (_, Value::Real(Angle::Private(_)) | Value::PrivateInt(_)) => {
+                self.operate_on_reals(operator, &left, &right, span)
+            }
+            (Value::Turn { .. }, _) | (_, Value::Turn { .. }) => {
+                self.operate_on_angles(operator, &left, &right, span)
+            }
+            (Value::Real(_), _) | (_, Value::Real(_)) => self.operate_on_reals(operator, &left, &right, span),
+            _ => match (left.known_integer(), right.known_integer()) {
+                (Some(left), Some(right)) => self.operate_on_integers(operator, left, right, span),
+                _ => self.operate_on_words(operator, &left, &right, span),
+            },
+        }
+    }
+
+    /// Shifts and bitwise operators on values that have a width, which they keep.
+    fn operate_on_patterns(
+        &mut self,
+        operator: Operator,
+        left: &Value,
+        right: &Value,
+        span: Span,
+    ) -> Outcome<Option<Value>> {
+        if !operator.is_shift() && operator.on_bits().is_none() {
+            return Ok(None);
+        }
+        let (model, other) =
+            if left.pattern().is_some() || operator.is_shift() { (left, right) } else { (right, left) };
+        let Some(bits) = model.pattern() else { return Ok(None) };
+        let width = bits.len();
+        self.spend(8 * width)?;
+        let result = if let Some(gate) = operator.on_bits() {
+            let fitting = other.pattern().map_or_else(|| self.exact_bits(other, width, span).ok(), Some);
+            let is_exact = other
+                .word()
+                .is_none_or(|word| *word.sign() == Parity::ZERO && word.bits().len() <= width + 1);
+            let Some(others) = fitting.filter(|others| others.len() == width && is_exact) else {
+                return Ok(None);
+            };
+            bits.iter().zip(&others).map(|(bit, other)| gate(&mut self.builder, bit, other)).collect()
+        } else if matches!(model, Value::Bit(_)) {
+            return Ok(None);
+        } else {
+            let (word, places) = (Word::unsigned(bits), self.shift_distance(other, span)?.min(width));
+            if operator == Operator::ShiftLeft {
+                word.shifted_left(places)
+            } else {
+                word.shifted_right(places)
+            }
+            .low_bits(width)
+        };
+        model.with_pattern(result).map(Some).ok_or_else(|| self.unfit(other, "an angle", span))
+    }
+
+    fn shift_distance(&self, value: &Value, span: Span) -> Outcome<usize> {
+        let places = value.known_integer().ok_or_else(|| self.unfit(value, "a shift's distance", span))?;
+        usize::try_from(places).ok().filter(|places| *places <= limits::WIDTH).ok_or_else(|| {
+            Fault::invalid(span, format!("a shift's distance must be from 0 to {}", limits::WIDTH))
+        })
+    }
+
+    fn operate_on_reals(
+        &mut self,
+        operator: Operator,
+        left: &Value,
+        right: &Value,
+        span: Span,
+    ) -> Outcome<Value> {
+        let real = |value: &Value| value.angle().ok_or_else(|| self.unfit(value, "a real number", span));
+        let (first, second) = (real(left)?, real(right)?);
+        if let Some(function) = operator.on_reals() {
+            let result = self.builder.binary(function, first, second);
+            let is_integer = |value: &Value| !matches!(value, Value::Real(_) | Value::Turn { .. });
+            return match operator {
+                _ if !is_integer(left) || !is_integer(right) => finite(result, span),
+                Operator::Divide => Ok(Value::PrivateInt(self.builder.unary(f64::trunc, result))),
+                _ => Ok(Value::PrivateInt(result)),
+            };
+        }
+        match (operator.comparison(), first, second) {
+            (Some(holds), Angle::Public(first), Angle::Public(second)) => {
+                Ok(Value::boolean(first.partial_cmp(&second).is_some_and(holds)))
+            }
+            (Some(_), Angle::Public(_), _) => Err(self.unfit(right, "a comparison", span)),
+            (Some(_), ..) => Err(self.unfit(left, "a comparison", span)),
+            (None, ..) => Err(Fault::invalid(span, "this operator works on bits, not on real numbers")
+                .help("in OpenQASM 3 `^` is XOR, and the power is `**`")),
+        }
+    }
+
+    /// Angles wrap at a full turn. With a real factor they are plain reals.
+    fn operate_on_angles(
+        &mut self,
+        operator: Operator,
+        left: &Value,
+        right: &Value,
+        span: Span,
+    ) -> Outcome<Value> {
+        let width_of = |value: &Value| if let Value::Turn { width, .. } = value { *width } else { 0 };
+        let width = width_of(left).max(width_of(right));
+        let units = |value: &Value| match self.cast_angle(value, width, span)? {
+            Value::Turn { units, .. } => Ok::<_, Fault>(i128::from(units)),
+            other => Err(self.unfit(&other, "an angle", span)),
+        };
+        let result = match (operator, left.known_integer(), right.known_integer()) {
+            (Operator::Add, ..) => units(left)? + units(right)?,
+            (Operator::Subtract, ..) => units(left)? - units(right)?,
+            (Operator::Multiply, Some(factor), _) => units(right)?.wrapping_mul(factor),
+            (Operator::Multiply, _, Some(factor)) => units(left)?.wrapping_mul(factor),
+            (Operator::Divide, _, Some(divisor @ 1..)) => units(left)? / divisor,
+            _ if operator.comparison().is_some()
+                || (operator == Operator::Divide && width_of(left) * width_of(right) > 0) =>
+            {
+                let (left, right) = (units(left)?, units(right)?);
+                return self.operate_on_integers(operator, left, right, span);
+            }
+            _ => return self.operate_on_reals(operator, left, right, span),
+        };
+        Ok(Value::turn(result, width))
+    }
+
+    fn operate_on_integers(
+        &mut self,
+        operator: Operator,
+        left: i128,
+        right: i128,
+        span: Span,
+    ) -> Outcome<Value> {
+        if let Some(holds) = operator.comparison() {
+            return Ok(Value::boolean(holds(left.cmp(&right))));
+        }
+        let result = match operator {
+            Operator::Divide | Operator::Remainder if right == 0 => {
+                return Err(Fault::invalid(span, "this divides by zero"));
+            }
+            Operator::Add => left.checked_add(right),
+            Operator::Subtract => left.checked_sub(right),
+            Operator::Multiply => left.checked_mul(right),
+            Operator::Divide => {
+                if self.wants_real && left.checked_rem(right) != Some(0) {
+                    self.notes.add(Note::IntegerDivision, span);
+                }
+                left.checked_div(right)
+            }
+            Operator::Remainder => left.checked_rem(right),
+            Operator::Power => {
+                match u32::try_from(right).ok().and_then(|exponent| left.checked_pow(exponent)) {
+                    // As in pi / 2**200, or 2**-3.
+                    None => return finite(Angle::Public((left as f64).powf(right as f64)), span),
+                    power => power,
+                }
+            }
+            Operator::BitAnd => Some(left & right),
+            Operator::BitOr => Some(left | right),
+            Operator::BitXor => Some(left ^ right),
+            _ => None,
+        };
+        match result {
+            Some(result) => Ok(Value::Int(result)),
+            None => self.operate_on_words(operator, &Value::Int(left), &Value::Int(right), span),
+        }
+    }
+
+    fn operate_on_words(
+        &mut self,
+        operator: Operator,
+        left: &Value,
+        right: &Value,
+        span: Span,
+    ) -> Outcome<Value> {
+        let word = |value: &Value| value.word().ok_or_else(|| self.unfit(value, "a number", span));
+        let (first, second) = (word(left)?, word(right)?);
+        if let Some(gate) = operator.on_bits() {
+            return Ok(Value::from_word(self.builder.bitwise(&first, &second, gate)));
+        }
+        let result = match operator {
+            Operator::Equal => return Ok(Value::Bit(self.builder.equal(&first, &second))),
+            Operator::NotEqual => return Ok(Value::Bit(self.builder.equal(&first, &second).negated())),
+            Operator::Less => return Ok(Value::Bit(self.builder.less(&first, &second))),
+            Operator::Greater => return Ok(Value::Bit(self.builder.less(&second, &first))),
+            Operator::LessOrEqual => return Ok(Value::Bit(self.builder.less(&second, &first).negated())),
+            Operator::GreaterOrEqual => return Ok(Value::Bit(self.builder.less(&first, &second).negated())),
+            Operator::Add => self.builder.add(&first, &second),
+            Operator::Subtract => self.builder.subtract(&first, &second),
+            Operator::Multiply => self.builder.multiply(&first, &second),
+            Operator::ShiftLeft => first.shifted_left(self.shift_distance(right, span)?),
+            Operator::ShiftRight => first.shifted_right(self.shift_distance(right, span)?),
+            _ => divide_by_power_of_two(operator, &first, &second).ok_or_else(|| {
+                let message =
+                    "this operator is not supported on an integer that is measured or over 127 bits";
+                Fault::unsupported(span, message, "`/` and `%` work for an unsigned value and a power of 2")
+            })?,
+        };
+        if result.bits().len() > limits::WIDTH + 1 {
+            return Err(Fault::limit(span, limits::WIDTH, "bits in an integer"));
+        }
+        Ok(Value::from_word(result))
+    }
+}
+
+fn divide_by_power_of_two(operator: Operator, dividend: &Word, divisor: &Word) -> Option<Word> {
+    let divisor = u128::try_from(divisor.known()?).ok().filter(|divisor| divisor.is_power_of_two())?;
+    let places = divisor.ilog2() as usize;
+    match operator {
+        _ if *dividend.sign() != Parity::ZERO => None,
+        Operator::Divide => Some(dividend.shifted_right(places)),
+        Operator::Remainder => Some(Word::unsigned(dividend.low_bits(places))),
+        _ => None,
+    }
+}
+
+fn concatenate(left: Value, right: Value, span: Span) -> Outcome<Value> {
+    let as_register = |value: Value| match value {
+        Value::Qubit(wire) => Value::Qubits([wire].into()),
+        Value::Bit(bit) => Value::Bits(vec![bit]),
+        other => other,
+    };
+    let (joined, length) = match (as_register(left), as_register(right)) {
+        (Value::Qubits(left), Value::Qubits(right)) => {
+            (Value::Qubits([&left[..], &right].concat().into()), left.len() + right.len())
+        }
+        (Value::Bits(left), Value::Bits(right)) => {
+            (Value::Bits([&left[..], &right].concat()), left.len() + right.len())
+        }
+        (Value::Array(left), Value::Array(right)) => {
+            (Value::Array([&left[..], &right].concat()), left.len() + right.len())
+        }
+        (left, right) => {
+            return Err(Fault::invalid(
+                span,
+                format!("`++` cannot join {} and {}", left.description(), right.description()),
+            ));
+        }
+    };
+    if length > limits::WIDTH {
+        Err(Fault::limit(span, limits::WIDTH, "elements in a register"))
+    } else {
+        Ok(joined)
+    }
+}

@@ -1,0 +1,111 @@
+//! Variables, which names reach them, and a journal of writes for branches on measurements.
+
+use std::collections::BTreeMap;
+
+use super::value::{Type, Value};
+use crate::qasm::ast::Symbol;
+
+pub(super) struct Variable {
+    pub value: Value,
+    pub declared: Type,
+    pub is_mutable: bool,
+    name: Symbol,
+    shadowed: Option<usize>,
+}
+
+/// The values that variables had before a branch wrote to them, by slot.
+pub(super) type Writes = BTreeMap<usize, Value>;
+
+/// Where the innermost block and the innermost call start.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Extent {
+    block: Option<usize>,
+    call: usize,
+}
+
+/// A stack of variables. A variable's slot is its place in it, and the global ones come first.
+#[derive(Default)]
+pub(super) struct Scopes {
+    variables: Vec<Variable>,
+    /// The newest slot of each name, by symbol.
+    newest: Vec<Option<usize>>,
+    globals: usize,
+    extent: Extent,
+    /// For each open branch, how many variables are older than it, and its writes to them.
+    journals: Vec<(usize, Writes)>,
+}
+
+impl Scopes {
+    pub fn is_global(&self) -> bool {
+        self.extent.block.is_none()
+    }
+
+    pub fn is_global_slot(&self, slot: usize) -> bool {
+        slot < self.globals
+    }
+
+    /// Opens a block, or the body of a call, which hides its caller's variables.
+    pub fn enter(&mut self, is_call: bool) -> Extent {
+        let start = self.variables.len();
+        let inner = Extent { block: Some(start), call: if is_call { start } else { self.extent.call } };
+        std::mem::replace(&mut self.extent, inner)
+    }
+
+    pub fn leave(&mut self, outer: Extent) {
+        let start = self.extent.block.unwrap_or(self.variables.len());
+        for variable in self.variables.drain(start..).rev() {
+            self.newest[variable.name.0 as usize] = variable.shadowed;
+        }
+        self.extent = outer;
+    }
+
+    /// Returns the new slot, or `None` if this block has the name already.
+    pub fn declare(&mut self, name: Symbol, value: Value, declared: Type, is_mutable: bool) -> Option<usize> {
+        let (index, slot) = (name.0 as usize, self.variables.len());
+        if index >= self.newest.len() {
+            self.newest.resize(index + 1, None);
+        }
+        if self.newest[index].is_some_and(|earlier| earlier >= self.extent.block.unwrap_or(0)) {
+            return None;
+        }
+        let shadowed = self.newest[index].replace(slot);
+        self.variables.push(Variable { value, declared, is_mutable, name, shadowed });
+        self.globals += usize::from(self.is_global());
+        Some(slot)
+    }
+
+    pub fn find(&self, name: Symbol) -> Option<usize> {
+        let newest = *self.newest.get(name.0 as usize)?;
+        std::iter::successors(newest, |slot| self.variables[*slot].shadowed)
+            .find(|slot| *slot >= self.extent.call || self.is_global_slot(*slot))
+    }
+
+    pub fn get(&self, slot: usize) -> &Variable {
+        &self.variables[slot]
+    }
+
+    /// The value, to be changed, and the work that journalling it took.
+    pub fn write(&mut self, slot: usize) -> (&mut Value, usize) {
+        let (value, mut work) = (&mut self.variables[slot].value, 0);
+        if let Some((_, writes)) = self.journals.last_mut().filter(|(older, _)| slot < *older) {
+            writes.entry(slot).or_insert_with(|| {
+                work = value.weight();
+                value.clone()
+            });
+        }
+        (value, work)
+    }
+
+    pub fn begin_branch(&mut self) {
+        self.journals.push((self.variables.len(), Writes::new()));
+    }
+
+    /// Undoes the branch's writes, and returns the values that it left.
+    pub fn undo_branch(&mut self) -> Writes {
+        let (_, mut writes) = self.journals.pop().unwrap_or_default();
+        for (slot, value) in &mut writes {
+            std::mem::swap(value, &mut self.variables[*slot].value);
+        }
+        writes
+    }
+}

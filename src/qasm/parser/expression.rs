@@ -1,0 +1,267 @@
+//! Expressions, by precedence climbing.
+
+use super::Parser;
+use crate::qasm::ast::{Expression, ExpressionKind, Operator, Prefix, Selector};
+use crate::qasm::error::{Fault, Outcome, Quoted};
+use crate::qasm::lexer::Token;
+use crate::qasm::limits;
+use crate::qasm::source::Span;
+
+const PREFIX_PRECEDENCE: u8 = 11;
+
+fn precedence(operator: Operator) -> u8 {
+    use Operator::*;
+    match operator {
+        Concatenate => 0,
+        Or => 1,
+        And => 2,
+        BitOr => 3,
+        BitXor => 4,
+        BitAnd => 5,
+        Equal | NotEqual => 6,
+        Less | LessOrEqual | Greater | GreaterOrEqual => 7,
+        ShiftLeft | ShiftRight => 8,
+        Add | Subtract => 9,
+        Multiply | Divide | Remainder => 10,
+        Power => PREFIX_PRECEDENCE + 1,
+    }
+}
+
+impl Parser<'_, '_> {
+    pub(super) fn expression(&mut self) -> Outcome<Expression> {
+        self.binding_at_least(0)
+    }
+
+    /// What may stand on the right of `=`.
+    pub(super) fn assigned_value(&mut self) -> Outcome<Expression> {
+        if self.keyword() == "measure" { self.measurement() } else { self.expression() }
+    }
+
+    pub(super) fn measurement(&mut self) -> Outcome<Expression> {
+        let start = self.span();
+        self.advance();
+        let operand = self.operand()?;
+        Ok(self.finish(start, ExpressionKind::Measure(Box::new(operand))))
+    }
+
+    fn finish(&self, start: Span, kind: ExpressionKind) -> Expression {
+        Expression { kind, span: self.since(start) }
+    }
+
+    fn operator(&self) -> Option<Operator> {
+        match self.token() {
+            Token::Operator(Operator::BitXor) if self.is_real => Some(Operator::Power),
+            Token::Operator(operator) => Some(operator),
+            _ => None,
+        }
+    }
+
+    fn binding_at_least(&mut self, least: u8) -> Outcome<Expression> {
+        self.nested(|parser| {
+            let start = parser.span();
+            let first = parser.prefixed()?;
+            let mut rest = Vec::new();
+            while let Some(operator) = parser.operator().filter(|operator| precedence(*operator) >= least) {
+                parser.advance();
+                let from_the_left = u8::from(operator != Operator::Power);
+                rest.push((operator, parser.binding_at_least(precedence(operator) + from_the_left)?));
+            }
+            if rest.is_empty() {
+                return Ok(first);
+            }
+            Ok(parser.finish(start, ExpressionKind::Chain(Box::new(first), rest.into())))
+        })
+    }
+
+    fn prefixed(&mut self) -> Outcome<Expression> {
+        let start = self.span();
+        while self.eat(Token::Operator(Operator::Add)) {}
+        let prefix = match self.token() {
+            Token::Operator(Operator::Subtract) => Prefix::Minus,
+            Token::Bang => Prefix::Not,
+            Token::Tilde => Prefix::Complement,
+            _ => {
+                let primary = self.primary()?;
+                return self.indexed(primary);
+            }
+        };
+        self.advance();
+        let operand = self.binding_at_least(PREFIX_PRECEDENCE)?;
+        Ok(self.finish(start, ExpressionKind::Prefix(prefix, Box::new(operand))))
+    }
+
+    fn primary(&mut self) -> Outcome<Expression> {
+        let start = self.span();
+        let kind = match self.token() {
+            Token::Integer | Token::Real => self.number()?,
+            Token::String => bit_string(self.advance(), start)?,
+            Token::PhysicalQubit => {
+                ExpressionKind::PhysicalQubit(self.advance()[1..].parse().unwrap_or(u32::MAX))
+            }
+            Token::OpenParen => return self.parenthesised(Self::expression),
+            Token::OpenBrace => {
+                self.advance();
+                let items = self.list(Token::CloseBrace, Self::expression)?;
+                self.expect(Token::CloseBrace, "`}`")?;
+                ExpressionKind::List(items.into())
+            }
+            Token::Name if self.at_type() => {
+                let type_name = Box::new(self.type_name()?);
+                ExpressionKind::Cast(type_name, Box::new(self.parenthesised(Self::expression)?))
+            }
+            Token::Name if self.eat_keyword("durationof") => {
+                self.parenthesised(Self::body)?;
+                ExpressionKind::Duration
+            }
+            Token::Name if self.keyword() == "measure" => {
+                return Err(self
+                    .unexpected("a value")
+                    .help("assign the measurement to a bit first, and use that"));
+            }
+            Token::Name => {
+                let symbol = self.name()?.symbol;
+                match self.token() {
+                    Token::OpenParen => ExpressionKind::Call(symbol, self.arguments()?.into()),
+                    _ => ExpressionKind::Name(symbol),
+                }
+            }
+            _ => return Err(self.missing("a value")),
+        };
+        Ok(self.finish(start, kind))
+    }
+
+    pub(super) fn arguments(&mut self) -> Outcome<Vec<Expression>> {
+        self.parenthesised(|parser| parser.list(Token::CloseParen, Self::expression))
+    }
+
+    fn number(&mut self) -> Outcome<ExpressionKind> {
+        let (span, is_real) = (self.span(), self.is_real || self.token() == Token::Real);
+        let text = self.advance();
+        let kind = if is_real { ExpressionKind::Real(real(text, span)?) } else { integer(text, span)? };
+        match self.keyword() {
+            "dt" | "ns" | "us" | "µs" | "μs" | "ms" | "s" => {
+                self.advance();
+                Ok(ExpressionKind::Duration)
+            }
+            "im" => Err(complex_number(self.span())),
+            _ => Ok(kind),
+        }
+    }
+
+    /// A qubit, a bit or a part of a register.
+    pub(super) fn operand(&mut self) -> Outcome<Expression> {
+        match self.token() {
+            Token::PhysicalQubit => self.primary(),
+            Token::Name => {
+                let name = self.name()?;
+                self.indexed(Expression { kind: ExpressionKind::Name(name.symbol), span: name.span })
+            }
+            _ => Err(self.missing("a register or one of its elements")),
+        }
+    }
+
+    pub(super) fn indexed(&mut self, base: Expression) -> Outcome<Expression> {
+        let mut selectors = Vec::new();
+        while self.eat(Token::OpenBracket) {
+            let was_real = std::mem::take(&mut self.is_real);
+            selectors.push(self.selector()?);
+            while self.eat(Token::Comma) && self.token() != Token::CloseBracket {
+                if !matches!(selectors.last(), Some(Selector::Value(_))) {
+                    let message = "only an array's last index may be a range";
+                    return Err(Fault::unsupported(self.span(), message, "take one row at a time"));
+                }
+                selectors.push(self.selector()?);
+            }
+            self.is_real = was_real;
+            self.expect(Token::CloseBracket, "`]`")?;
+        }
+        if selectors.is_empty() {
+            return Ok(base);
+        }
+        Ok(self.finish(base.span, ExpressionKind::Index(Box::new(base), selectors.into())))
+    }
+
+    pub(super) fn selector(&mut self) -> Outcome<Selector> {
+        let start = self.span();
+        let first = if self.token() == Token::Colon { None } else { Some(self.expression()?) };
+        match (first, self.eat(Token::Colon)) {
+            (Some(index), false) => Ok(Selector::Value(index)),
+            (first, _) => {
+                let second = self.range_part()?;
+                let parts = if self.eat(Token::Colon) {
+                    [first, second, self.range_part()?]
+                } else {
+                    [first, None, second]
+                };
+                Ok(Selector::Range(Box::new(parts), self.since(start)))
+            }
+        }
+    }
+
+    fn range_part(&mut self) -> Outcome<Option<Expression>> {
+        let is_open = matches!(self.token(), Token::Colon | Token::Comma | Token::CloseBracket);
+        if is_open { Ok(None) } else { self.expression().map(Some) }
+    }
+}
+
+pub(super) fn complex_number(span: Span) -> Fault {
+    Fault::unsupported(span, "complex numbers are not supported", "use a `float` for each part")
+}
+
+fn malformed(text: &str, span: Span) -> Fault {
+    Fault::syntax(span, format!("{} is not a number", Quoted(text)))
+}
+
+pub(super) fn real(text: &str, span: Span) -> Outcome<f64> {
+    let value: f64 =
+        text.parse().or_else(|_| text.replace('_', "").parse()).map_err(|_| malformed(text, span))?;
+    if value.is_finite() {
+        Ok(value)
+    } else {
+        Err(Fault::invalid(span, "this number is too large to be finite"))
+    }
+}
+
+fn integer(text: &str, span: Span) -> Outcome<ExpressionKind> {
+    if let Ok(value) = text.parse() {
+        return Ok(ExpressionKind::Integer(value));
+    }
+    let (radix, digits) = match text.as_bytes() {
+        [b'0', b'x' | b'X', ..] => (16, &text[2..]),
+        [b'0', b'o' | b'O', ..] => (8, &text[2..]),
+        [b'0', b'b' | b'B', ..] => (2, &text[2..]),
+        _ => (10, text),
+    };
+    if digits.len() > limits::INTEGER_DIGITS {
+        return Err(Fault::limit(span, limits::INTEGER_DIGITS, "digits in an integer"));
+    }
+    // Version 2 compares a whole register with one integer, so that may be thousands of bits long.
+    let mut limbs = vec![0_u64];
+    for digit in digits.chars().filter_map(|digit| digit.to_digit(radix)) {
+        let mut carry = u64::from(digit);
+        for limb in &mut limbs {
+            let sum = u128::from(*limb) * u128::from(radix) + u128::from(carry);
+            (*limb, carry) = (sum as u64, (sum >> 64) as u64);
+        }
+        limbs.extend((carry > 0).then_some(carry));
+    }
+    Ok(match limbs[..] {
+        [value] => ExpressionKind::Integer(value),
+        _ => ExpressionKind::WideInteger(
+            limbs.iter().flat_map(|limb| (0..64).map(move |bit| limb >> bit & 1 == 1)).collect(),
+        ),
+    })
+}
+
+fn bit_string(quoted: &str, span: Span) -> Outcome<ExpressionKind> {
+    let digits = &quoted[1..quoted.len() - 1];
+    if digits.len() > limits::WIDTH {
+        return Err(Fault::limit(span, limits::WIDTH, "bits in a register"));
+    }
+    if !digits.starts_with(['0', '1']) || digits.contains(|digit| !matches!(digit, '0' | '1' | '_')) {
+        return Err(Fault::syntax(span, "a string here must be made of 0s and 1s"));
+    }
+    Ok(ExpressionKind::Bits(
+        digits.bytes().rev().filter(|digit| *digit != b'_').map(|digit| digit == b'1').collect(),
+    ))
+}

@@ -1,0 +1,286 @@
+//! A recursive-descent parser that hands over one top-level statement at a time.
+//!
+//! One grammar covers both versions. In version 2, gate arguments are real arithmetic with `^` as
+//! the power, and a word of version 3 stops being a keyword once the file declares it.
+
+mod declaration;
+mod expression;
+mod pragma;
+mod statement;
+
+use logos::{Lexer, Logos};
+
+use super::ast::{Expression, Name, Statement, StatementKind, Symbols};
+use super::error::{Fault, Outcome, Quoted};
+use super::lexer::Token;
+use super::limits;
+use super::source::Span;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Version {
+    Two,
+    Three,
+    ThreeOne,
+}
+
+/// Words that cannot be declared in version 3, and can in version 2.
+const VERSION_3_KEYWORDS: &str = "angle array bit bool box break cal case complex const continue ctrl def default \
+    defcal defcalgrammar delay duration durationof else end extern float for in input int inv let mutable negctrl \
+    nop output pow pragma qubit readonly return stretch switch uint while";
+
+/// What the parsers of a file and of its includes share.
+pub(super) struct Context {
+    pub version: Version,
+    pub symbols: Symbols,
+    freed_keywords: Vec<&'static str>,
+    held_tokens: usize,
+}
+
+impl Context {
+    pub fn new(version: Version) -> Self {
+        Self { version, symbols: Symbols::default(), freed_keywords: Vec::new(), held_tokens: 0 }
+    }
+}
+
+/// The version that a text is in, and whether a header says so. With none, the first word that
+/// belongs to one version decides.
+pub(super) fn detect_version(text: &str) -> (Version, bool) {
+    let mut lexer = Token::lexer(text);
+    while let Some(Ok(_)) = lexer.next() {
+        match lexer.slice() {
+            "OPENQASM" => {
+                return (lexer.next().and_then(|_| version_of(lexer.slice())).unwrap_or(Version::Three), true);
+            }
+            "qreg" | "creg" | "\"qelib1.inc\"" => return (Version::Two, false),
+            "qubit" | "\"stdgates.inc\"" => break,
+            _ => {}
+        }
+    }
+    (Version::Three, false)
+}
+
+fn version_of(number: &str) -> Option<Version> {
+    match number {
+        "2" | "2.0" => Some(Version::Two),
+        "3" | "3.0" => Some(Version::Three),
+        "3.1" => Some(Version::ThreeOne),
+        _ => None,
+    }
+}
+
+/// A place in a text, between two top-level statements.
+pub(super) struct Cursor<'a> {
+    lexer: Lexer<'a, Token>,
+    base: u32,
+    token: Token,
+    span: Span,
+    previous: Span,
+}
+
+impl<'a> Cursor<'a> {
+    /// The start of a text whose first offset is `base`.
+    pub fn new(text: &'a str, base: u32) -> Self {
+        let span = Span { start: base, end: base };
+        let mut cursor = Self { lexer: Token::lexer(text), base, token: Token::End, span, previous: span };
+        cursor.advance();
+        cursor
+    }
+
+    fn advance(&mut self) {
+        self.previous = self.span;
+        self.token = self.lexer.next().map_or(Token::End, |token| token.unwrap_or(Token::Invalid));
+        let range = self.lexer.span();
+        self.span = Span { start: self.base + range.start as u32, end: self.base + range.end as u32 };
+    }
+
+    /// The next top-level statement, or `None` at the end of the text.
+    pub fn statement(&mut self, context: &mut Context) -> Outcome<Option<Statement>> {
+        let mut parser = Parser::new(self, context);
+        while parser.eat(Token::Semicolon) {}
+        if parser.token() == Token::End {
+            return Ok(None);
+        }
+        let statement = parser.statement()?;
+        if matches!(statement.kind, StatementKind::DefineGate(_) | StatementKind::DefineSubroutine(_)) {
+            parser.context.held_tokens += parser.tokens;
+        }
+        Ok(Some(statement))
+    }
+
+    /// The whole text as one real expression, in which `^` and `**` are both the power.
+    pub fn real_expression(&mut self, context: &mut Context) -> Outcome<Expression> {
+        let mut parser = Parser { is_real: true, ..Parser::new(self, context) };
+        let expression = parser.expression()?;
+        if parser.token() == Token::End { Ok(expression) } else { Err(parser.unexpected("an operator")) }
+    }
+}
+
+struct Parser<'a, 'p> {
+    cursor: &'p mut Cursor<'a>,
+    context: &'p mut Context,
+    depth: usize,
+    tokens: usize,
+    /// The count of tokens when the innermost statement began.
+    statement_start: usize,
+    /// Whether arithmetic is that of version 2's gate arguments.
+    is_real: bool,
+}
+
+impl<'a, 'p> Parser<'a, 'p> {
+    fn new(cursor: &'p mut Cursor<'a>, context: &'p mut Context) -> Self {
+        Self { cursor, context, depth: 0, tokens: 0, statement_start: 0, is_real: false }
+    }
+
+    fn token(&self) -> Token {
+        self.cursor.token
+    }
+
+    fn span(&self) -> Span {
+        self.cursor.span
+    }
+
+    fn text(&self) -> &'a str {
+        self.cursor.lexer.source().get(self.cursor.lexer.span()).unwrap_or_default()
+    }
+
+    fn since(&self, start: Span) -> Span {
+        start.to(self.cursor.previous)
+    }
+
+    fn advance(&mut self) -> &'a str {
+        let text = self.text();
+        self.tokens += 1;
+        self.cursor.advance();
+        text
+    }
+
+    fn eat(&mut self, token: Token) -> bool {
+        let is_there = self.token() == token;
+        if is_there {
+            self.advance();
+        }
+        is_there
+    }
+
+    /// The current token's text if it could be a keyword, and otherwise nothing.
+    fn keyword(&self) -> &'a str {
+        let text = self.text();
+        if self.token() == Token::Name && !self.context.freed_keywords.contains(&text) { text } else { "" }
+    }
+
+    fn eat_keyword(&mut self, keyword: &str) -> bool {
+        self.keyword() == keyword && self.eat(Token::Name)
+    }
+
+    fn expect(&mut self, token: Token, description: &str) -> Outcome {
+        if self.eat(token) { Ok(()) } else { Err(self.missing(description)) }
+    }
+
+    fn semicolon(&mut self) -> Outcome {
+        self.expect(Token::Semicolon, "`;`")
+    }
+
+    /// Blames the end of the previous line for what is missing, if the current token starts a new one.
+    fn missing(&self, expected: &str) -> Fault {
+        let Cursor { lexer, base, previous, span, token } = &*self.cursor;
+        let gap = lexer.source().get((previous.end - base) as usize..(span.start - base) as usize);
+        let mut fault = self.unexpected(expected);
+        if gap.is_some_and(|gap| gap.contains('\n')) && !matches!(token, Token::Invalid | Token::OpenComment)
+        {
+            fault.0.span = *previous;
+        }
+        fault
+    }
+
+    fn unexpected(&self, expected: &str) -> Fault {
+        let (span, text) = (self.span(), self.text());
+        match self.token() {
+            Token::End => {
+                Fault::syntax(self.cursor.previous, format!("expected {expected}, but the text ends"))
+            }
+            Token::OpenComment => {
+                Fault::syntax(span, "this comment is never closed").help("end it with `*/`")
+            }
+            Token::Invalid => self.invalid_token(),
+            _ => Fault::syntax(span, format!("expected {expected}, found {}", Quoted(text))),
+        }
+    }
+
+    fn invalid_token(&self) -> Fault {
+        let rest = self.cursor.lexer.source().get(self.cursor.lexer.span().start..);
+        let character = rest.and_then(|rest| rest.chars().next()).unwrap_or_default();
+        let message = format!("unexpected character `{character}` (U+{:04X})", u32::from(character));
+        match character {
+            '"' | '\'' => Fault::syntax(self.span(), "this string is not closed on its line"),
+            '“' | '”' | '‘' | '’' | '„' => {
+                Fault::syntax(self.span(), message).help("type a straight quote, \"")
+            }
+            '−' | '–' | '—' => Fault::syntax(self.span(), message).help("type a plain minus sign, -"),
+            _ => Fault::syntax(self.span(), message),
+        }
+    }
+
+    fn name(&mut self) -> Outcome<Name> {
+        if self.text().starts_with('#') {
+            return Err(self.unexpected("a name").help("a comment starts with `//`"));
+        }
+        let (span, text) = (self.span(), self.text());
+        self.expect(Token::Name, "a name")?;
+        Ok(Name { symbol: self.context.symbols.intern(text), span })
+    }
+
+    fn declared_name(&mut self) -> Outcome<Name> {
+        let text = self.keyword();
+        let newer = VERSION_3_KEYWORDS.split(' ').find(|keyword| *keyword == text);
+        let is_older =
+            matches!(text, "barrier" | "creg" | "gate" | "if" | "include" | "measure" | "qreg" | "reset");
+        if is_older || (newer.is_some() && self.context.version != Version::Two) {
+            return Err(
+                Fault::syntax(self.span(), format!("`{text}` is a keyword")).help("choose another name")
+            );
+        }
+        self.context.freed_keywords.extend(newer);
+        self.name()
+    }
+
+    /// Items apart by commas, up to but not including `end`. A last comma is allowed.
+    fn list<T>(&mut self, end: Token, mut item: impl FnMut(&mut Self) -> Outcome<T>) -> Outcome<Vec<T>> {
+        let mut items = Vec::new();
+        while self.token() != end {
+            self.check_size()?;
+            items.push(item(self)?);
+            if !self.eat(Token::Comma) {
+                break;
+            }
+        }
+        Ok(items)
+    }
+
+    fn parenthesised<T>(&mut self, inside: impl FnOnce(&mut Self) -> Outcome<T>) -> Outcome<T> {
+        self.expect(Token::OpenParen, "`(`")?;
+        let result = inside(self)?;
+        self.expect(Token::CloseParen, "`)`")?;
+        Ok(result)
+    }
+
+    fn nested<T>(&mut self, inside: impl FnOnce(&mut Self) -> Outcome<T>) -> Outcome<T> {
+        if self.depth == limits::NESTING {
+            return Err(Fault::limit(self.span(), limits::NESTING, "levels of nesting"));
+        }
+        self.check_size()?;
+        self.depth += 1;
+        let result = inside(self);
+        self.depth -= 1;
+        result
+    }
+
+    fn check_size(&self) -> Outcome {
+        if self.tokens - self.statement_start > limits::STATEMENT_TOKENS {
+            return Err(Fault::limit(self.span(), limits::STATEMENT_TOKENS, "tokens in one statement"));
+        }
+        if self.tokens + self.context.held_tokens > limits::HELD_TOKENS {
+            return Err(Fault::limit(self.span(), limits::HELD_TOKENS, "tokens in definitions and blocks"));
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,101 @@
+//! Pragmas and annotations, which run to the end of their line. Some of Braket's pragmas change
+//! what a circuit computes, so those are carried out or refused.
+
+use num_complex::Complex64;
+
+use super::Parser;
+use super::expression::real;
+use crate::plan::lower::Matrix;
+use crate::qasm::ast::{Block, Ignored, Operator, StatementKind};
+use crate::qasm::error::{Fault, Outcome, Quoted, counted};
+use crate::qasm::lexer::{Token, skip_line};
+
+impl<'a> Parser<'a, '_> {
+    /// The text after the current token, on its line.
+    fn rest_of_line(&self) -> &'a str {
+        self.cursor.lexer.remainder().split('\n').next().unwrap_or_default()
+    }
+
+    fn ignore_line(&mut self, reason: Option<Ignored>) -> StatementKind {
+        skip_line(&mut self.cursor.lexer);
+        self.advance();
+        StatementKind::Block(Block::new(), reason)
+    }
+
+    pub(super) fn annotation(&mut self) -> StatementKind {
+        self.ignore_line(Some(Ignored::Annotation))
+    }
+
+    pub(super) fn pragma(&mut self) -> Outcome<StatementKind> {
+        let mut words = self.rest_of_line().split(|next: char| !next.is_alphanumeric() && next != '_');
+        let mut word = || words.find(|word| !word.is_empty()).unwrap_or_default();
+        if word() != "braket" {
+            return Ok(self.ignore_line(Some(Ignored::Pragma)));
+        }
+        match (word(), word()) {
+            ("verbatim", _) => Ok(self.ignore_line(None)),
+            ("unitary", _) => self.unitary(),
+            ("result", "probability" | "state_vector" | "amplitude" | "density_matrix") => {
+                Ok(self.ignore_line(Some(Ignored::ResultType)))
+            }
+            ("result", kind) => Err(Fault::unsupported(
+                self.span(),
+                format!("Braket's result type {} is not supported", Quoted(kind)),
+                "turn the observable's basis into Z with gates, measure, and work it out from the counts",
+            )),
+            (kind, _) => Err(Fault::unsupported(
+                self.span(),
+                format!("Braket's pragma {} changes the result and is not supported", Quoted(kind)),
+                "remove it to run the ideal circuit",
+            )),
+        }
+    }
+
+    fn unitary(&mut self) -> Outcome<StatementKind> {
+        let start = self.span();
+        for _ in ["pragma", "braket", "unitary"] {
+            self.expect(Token::Name, "`braket unitary`")?;
+        }
+        let rows = self.parenthesised(|parser| parser.bracketed(|parser| parser.bracketed(Self::complex)))?;
+        let mut operands = self.list(Token::End, Self::operand)?;
+        let span = self.since(start);
+        if operands.len() > Matrix::MAX_QUBITS {
+            return Err(Fault::limit(span, Matrix::MAX_QUBITS, "qubits in a gate that is given as a matrix"));
+        }
+        let matrix = Matrix::unitary(rows, operands.len()).ok_or_else(|| {
+            Fault::invalid(
+                span,
+                format!("this matrix is not a unitary on {}", counted(operands.len(), "qubit")),
+            )
+        })?;
+        // Braket's first qubit is the highest bit of an index.
+        operands.reverse();
+        Ok(StatementKind::Unitary(matrix, operands))
+    }
+
+    fn bracketed<T>(&mut self, item: impl FnMut(&mut Self) -> Outcome<T>) -> Outcome<Vec<T>> {
+        self.expect(Token::OpenBracket, "`[`")?;
+        let items = self.list(Token::CloseBracket, item)?;
+        self.expect(Token::CloseBracket, "`]`")?;
+        Ok(items)
+    }
+
+    fn complex(&mut self) -> Outcome<Complex64> {
+        const PLUS: Token = Token::Operator(Operator::Add);
+        const MINUS: Token = Token::Operator(Operator::Subtract);
+        let mut sum = Complex64::ZERO;
+        loop {
+            self.eat(PLUS);
+            let sign = if self.eat(MINUS) { -1.0 } else { 1.0 };
+            if !matches!(self.token(), Token::Integer | Token::Real) {
+                return Err(self.missing("a number"));
+            }
+            let span = self.span();
+            let size = sign * real(self.advance(), span)?;
+            sum += size * if self.eat_keyword("im") { Complex64::I } else { Complex64::ONE };
+            if !matches!(self.token(), PLUS | MINUS) {
+                return Ok(sum);
+            }
+        }
+    }
+}

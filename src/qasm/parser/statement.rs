@@ -1,0 +1,262 @@
+//! Statements and blocks.
+
+use super::{Parser, Version, version_of};
+use crate::qasm::ast::{
+    Block, Expression, ExpressionKind, ForLoop, GateCall, Ignored, Modifier, Name, Role, Selector, Statement,
+    StatementKind,
+};
+use crate::qasm::error::{Fault, Outcome, Quoted};
+use crate::qasm::lexer::Token;
+
+impl Parser<'_, '_> {
+    pub(super) fn statement(&mut self) -> Outcome<Statement> {
+        let start = self.span();
+        self.statement_start = self.tokens;
+        let kind = self.nested(Self::statement_kind)?;
+        self.statement_start = self.tokens;
+        Ok(Statement { kind, span: self.since(start) })
+    }
+
+    fn statement_kind(&mut self) -> Outcome<StatementKind> {
+        match self.token() {
+            Token::Name => {}
+            Token::OpenBrace => return Ok(StatementKind::Block(self.block()?, None)),
+            Token::At => return Ok(self.annotation()),
+            _ => return Err(self.unexpected("a statement")),
+        }
+        match self.keyword() {
+            "OPENQASM" => self.header(),
+            "include" => self.include(),
+            "const" => self.declaration(Role::Constant),
+            "input" => self.declaration(Role::Input),
+            "output" => self.declaration(Role::Output),
+            "let" => self.alias(),
+            "gate" | "opaque" => self.gate_definition(),
+            "def" => self.subroutine(),
+            "pragma" | "#pragma" => self.pragma(),
+            "measure" => self.measure_into(),
+            "reset" | "barrier" | "nop" | "delay" => self.on_qubits(),
+            "box" => {
+                self.advance();
+                let timing = self.designator()?.map(|_| Ignored::Timing);
+                Ok(StatementKind::Block(self.block()?, timing))
+            }
+            "if" => self.if_else(),
+            "switch" => self.switch(),
+            "for" => self.for_loop(),
+            "while" => {
+                self.advance();
+                Ok(StatementKind::While(self.parenthesised(Self::expression)?, self.body()?))
+            }
+            "break" | "continue" | "end" | "return" => self.jump(),
+            "else" => Err(Fault::syntax(self.span(), "this `else` follows no `if`")),
+            keyword @ ("cal" | "defcal" | "defcalgrammar") => Err(Fault::unsupported(
+                self.span(),
+                format!("`{keyword}` is pulse-level code, which cannot run on encrypted data"),
+                "remove the calibration, or describe its effect in a `gate`",
+            )),
+            "extern" => Err(Fault::unsupported(
+                self.span(),
+                "an `extern` function cannot be given encrypted data",
+                "write the function as a `def`",
+            )),
+            _ if self.at_type() => self.declaration(Role::Variable),
+            _ => self.call_or_assignment(),
+        }
+    }
+
+    fn header(&mut self) -> Outcome<StatementKind> {
+        self.advance();
+        let (span, number) = (self.span(), self.text());
+        if !matches!(self.token(), Token::Integer | Token::Real) {
+            return Err(self.missing("a version number"));
+        }
+        let Some(version) = version_of(self.advance()) else {
+            let message = format!("OpenQASM {} is not a known version", Quoted(number));
+            return Err(Fault::unsupported(span, message, "use 2.0, 3.0 or 3.1"));
+        };
+        if (version == Version::Two) != (self.context.version == Version::Two) {
+            return Err(Fault::invalid(span, "this version is not that of the text before it")
+                .help("put one header at the top of the main file"));
+        }
+        self.semicolon()?;
+        Ok(StatementKind::Block(Block::new(), None))
+    }
+
+    fn include(&mut self) -> Outcome<StatementKind> {
+        self.advance();
+        let quoted = self.text();
+        self.expect(Token::String, "a file name in quotes")?;
+        self.semicolon()?;
+        Ok(StatementKind::Include(quoted[1..quoted.len() - 1].to_owned()))
+    }
+
+    pub(super) fn block(&mut self) -> Outcome<Block> {
+        let start = self.span();
+        self.expect(Token::OpenBrace, "`{`")?;
+        let mut block = Block::new();
+        while !self.eat(Token::CloseBrace) {
+            if self.token() == Token::End {
+                return Err(Fault::syntax(start, "this block is never closed").help("end it with `}`"));
+            }
+            if !self.eat(Token::Semicolon) {
+                block.push(self.statement()?);
+            }
+        }
+        block.shrink_to_fit();
+        Ok(block)
+    }
+
+    /// A block or one statement, with its annotations.
+    pub(super) fn body(&mut self) -> Outcome<Block> {
+        if self.token() == Token::OpenBrace {
+            return self.block();
+        }
+        let mut block = Block::new();
+        while self.token() == Token::At {
+            block.push(self.statement()?);
+        }
+        block.push(self.statement()?);
+        Ok(block)
+    }
+
+    fn measure_into(&mut self) -> Outcome<StatementKind> {
+        let measurement = self.measurement()?;
+        let kind = if self.eat(Token::Arrow) {
+            StatementKind::Assign(self.operand()?, None, Box::new(measurement))
+        } else {
+            StatementKind::Evaluate(measurement)
+        };
+        self.semicolon()?;
+        Ok(kind)
+    }
+
+    fn operands(&mut self) -> Outcome<Vec<Expression>> {
+        let operands = self.list(Token::Semicolon, Self::operand)?;
+        self.expect(Token::Semicolon, "`,` or `;`")?;
+        Ok(operands)
+    }
+
+    fn on_qubits(&mut self) -> Outcome<StatementKind> {
+        match self.advance() {
+            "reset" if self.token() == Token::Semicolon => Err(self.unexpected("the qubits to reset")),
+            "reset" => Ok(StatementKind::Reset(self.operands()?)),
+            "delay" => {
+                if self.designator()?.is_none() {
+                    self.arguments()?;
+                }
+                Ok(StatementKind::Idle(self.operands()?, Some(Ignored::Timing)))
+            }
+            _ => Ok(StatementKind::Idle(self.operands()?, None)),
+        }
+    }
+
+    fn if_else(&mut self) -> Outcome<StatementKind> {
+        let mut arms = Vec::new();
+        while self.eat_keyword("if") {
+            arms.push((self.parenthesised(Self::expression)?, self.body()?));
+            if !self.eat_keyword("else") {
+                return Ok(StatementKind::If(arms, Block::new()));
+            }
+        }
+        Ok(StatementKind::If(arms, self.body()?))
+    }
+
+    fn switch(&mut self) -> Outcome<StatementKind> {
+        self.advance();
+        let subject = Box::new(self.parenthesised(Self::expression)?);
+        self.expect(Token::OpenBrace, "`{`")?;
+        let mut cases = Vec::new();
+        while self.eat_keyword("case") {
+            cases.push((self.list(Token::OpenBrace, Self::expression)?, self.block()?));
+        }
+        let default = if self.eat_keyword("default") { self.block()? } else { Block::new() };
+        if !self.eat(Token::CloseBrace) {
+            return Err(self.unexpected("`case`, a last `default`, or `}`"));
+        }
+        Ok(StatementKind::Switch(subject, cases, default))
+    }
+
+    fn for_loop(&mut self) -> Outcome<StatementKind> {
+        self.advance();
+        let type_name = if self.at_type() { Some(self.type_name()?) } else { None };
+        let variable = self.declared_name()?;
+        if !self.eat_keyword("in") {
+            return Err(self.missing("`in`"));
+        }
+        let values = if self.eat(Token::OpenBracket) {
+            let range = self.selector()?;
+            if matches!(range, Selector::Value(_)) {
+                return Err(self.unexpected("`:`").help("write a range as `[0:3]`, and a set as `{0, 3}`"));
+            }
+            self.expect(Token::CloseBracket, "`]`")?;
+            range
+        } else {
+            Selector::Value(self.expression()?)
+        };
+        let body = self.body()?;
+        let may_stop_early = body.iter().any(Statement::may_jump);
+        Ok(StatementKind::For(Box::new(ForLoop { type_name, variable, values, body, may_stop_early })))
+    }
+
+    fn jump(&mut self) -> Outcome<StatementKind> {
+        let kind = match self.advance() {
+            "break" => StatementKind::Break,
+            "continue" => StatementKind::Continue,
+            "end" => StatementKind::End,
+            _ if self.token() == Token::Semicolon => StatementKind::Return(None),
+            _ => StatementKind::Return(Some(self.assigned_value()?)),
+        };
+        self.semicolon()?;
+        Ok(kind)
+    }
+
+    fn call_or_assignment(&mut self) -> Outcome<StatementKind> {
+        let modifiers = self.modifiers()?.into_boxed_slice();
+        let name = self.name()?;
+        if modifiers.is_empty()
+            && matches!(self.token(), Token::OpenBracket | Token::Equals | Token::Update(_))
+        {
+            return self.assignment(name);
+        }
+        self.is_real = self.context.version == Version::Two;
+        let arguments =
+            if self.token() == Token::OpenParen { self.arguments()?.into() } else { Box::default() };
+        self.is_real = false;
+        // A gate may be given a duration.
+        self.designator()?;
+        Ok(StatementKind::Call(GateCall { modifiers, name, arguments, operands: self.operands()?.into() }))
+    }
+
+    fn assignment(&mut self, name: Name) -> Outcome<StatementKind> {
+        let target = self.indexed(Expression { kind: ExpressionKind::Name(name.symbol), span: name.span })?;
+        let operator = match self.token() {
+            Token::Equals => None,
+            Token::Update(operator) => Some(operator),
+            _ => return Err(self.missing("`=`")),
+        };
+        self.advance();
+        let value = Box::new(self.assigned_value()?);
+        self.semicolon()?;
+        Ok(StatementKind::Assign(target, operator, value))
+    }
+
+    fn modifiers(&mut self) -> Outcome<Vec<Modifier>> {
+        let mut modifiers = Vec::new();
+        while let keyword @ ("ctrl" | "negctrl" | "inv" | "pow") = self.keyword() {
+            self.check_size()?;
+            self.advance();
+            modifiers.push(match keyword {
+                "inv" => Modifier::Inverse,
+                "pow" => Modifier::Power(self.parenthesised(Self::expression)?),
+                _ => {
+                    let count =
+                        (self.token() == Token::OpenParen).then(|| self.parenthesised(Self::expression));
+                    Modifier::Control { on: keyword == "ctrl", count: count.transpose()? }
+                }
+            });
+            self.expect(Token::At, "`@`")?;
+        }
+        Ok(modifiers)
+    }
+}

@@ -1,0 +1,184 @@
+//! The texts being read, laid end to end so that one offset names a place in any of them.
+
+use std::fs::File;
+use std::io::Read;
+use std::ops::Range;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use miette::{MietteError, MietteSpanContents, SourceCode, SourceSpan, SpanContents};
+
+use super::error::{Fault, Outcome, Quoted, ReadErrorKind};
+use super::limits;
+use super::text::{decode, normalised};
+
+/// How many characters an excerpt shows on each side of a fault.
+const CONTEXT: usize = 50;
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(super) struct Span {
+    pub start: u32,
+    pub end: u32,
+}
+
+impl Span {
+    pub fn to(self, last: Self) -> Self {
+        Self { start: self.start, end: last.end }
+    }
+}
+
+#[derive(Clone)]
+pub(super) struct Source {
+    pub name: String,
+    pub text: Arc<String>,
+    /// Where its includes are looked for, if it may have any.
+    pub directory: Option<PathBuf>,
+}
+
+impl Source {
+    pub fn given(text: &str, name: &str) -> Outcome<Self> {
+        if text.len() > limits::SOURCE_BYTES {
+            return Err(too_large(Span::default()));
+        }
+        Ok(Self { name: name.to_owned(), text: Arc::new(normalised(text.to_owned())), directory: None })
+    }
+
+    pub fn open(path: &Path) -> Outcome<Self> {
+        let file = File::open(path).map_err(io_fault)?;
+        if file.metadata().map_err(io_fault)?.len() > limits::SOURCE_BYTES as u64 {
+            return Err(too_large(Span::default()));
+        }
+        Self::read(file, path.display().to_string(), path.parent().map(Path::to_owned))
+    }
+
+    pub fn read(reader: impl Read, name: String, directory: Option<PathBuf>) -> Outcome<Self> {
+        let mut bytes = Vec::new();
+        reader.take(limits::SOURCE_BYTES as u64 + 1).read_to_end(&mut bytes).map_err(io_fault)?;
+        if bytes.len() > limits::SOURCE_BYTES {
+            return Err(too_large(Span::default()));
+        }
+        let text = decode(bytes).map_err(|error| {
+            Fault::new(ReadErrorKind::Encoding, Span::default(), error.to_string())
+                .help("save the circuit as OpenQASM text in UTF-8")
+        })?;
+        Ok(Self { name, text: Arc::new(text), directory })
+    }
+}
+
+fn io_fault(error: std::io::Error) -> Fault {
+    Fault::new(ReadErrorKind::Io, Span::default(), format!("cannot be read: {error}"))
+}
+
+fn too_large(span: Span) -> Fault {
+    Fault::limit(span, limits::SOURCE_BYTES >> 20, "MiB of source text")
+}
+
+pub(super) struct Sources {
+    /// Each text after the offset at which it starts.
+    texts: Vec<(u32, Source)>,
+}
+
+impl Sources {
+    pub fn new(main: Source) -> Self {
+        Self { texts: vec![(0, main)] }
+    }
+
+    fn containing(&self, span: Span) -> &(u32, Source) {
+        &self.texts[self.texts.partition_point(|(base, _)| *base <= span.start) - 1]
+    }
+
+    pub fn main(&self) -> &Source {
+        &self.texts[0].1
+    }
+
+    /// Opens a file that the statement at `span` includes, and returns its text and first offset.
+    pub fn include(&mut self, name: &str, span: Span) -> Outcome<(Arc<String>, u32)> {
+        let refusal =
+            |kind, reason: &str| Fault::new(kind, span, format!("cannot include {}: {reason}", Quoted(name)));
+        let Some(directory) = &self.containing(span).1.directory else {
+            return Err(refusal(ReadErrorKind::Io, "this circuit was given as text, with no directory")
+                .help("read the circuit from a file, or paste the definitions in"));
+        };
+        // A pipe or a device could block for ever.
+        let path = directory.join(name.replace('\\', "/"));
+        if !path.is_file() {
+            return Err(refusal(ReadErrorKind::Io, "there is no such file")
+                .help("an include's path starts at the directory of the file that includes it"));
+        }
+        if self.texts.len() > limits::INCLUDED_FILES {
+            return Err(Fault::limit(span, limits::INCLUDED_FILES, "includes"));
+        }
+        let source = Source::open(&path).map_err(|fault| refusal(fault.0.kind, &fault.0.message))?;
+        let base: usize = self.texts.iter().map(|(_, source)| source.text.len() + 1).sum();
+        if base + source.text.len() > limits::SOURCE_BYTES {
+            return Err(too_large(span));
+        }
+        let text = Arc::clone(&source.text);
+        self.texts.push((base as u32, source));
+        Ok((text, base as u32))
+    }
+
+    pub fn excerpt(&self, span: Span) -> Excerpt {
+        let (base, Source { name, text, .. }) = self.containing(span);
+        let (before, after) = text.split_at(text.floor_char_boundary((span.start - base) as usize));
+        let lead = before.rsplit('\n').next().unwrap_or_default();
+        let tail = after.split('\n').next().unwrap_or_default();
+        let (marked, trail) =
+            tail.split_at(tail.floor_char_boundary(span.end.saturating_sub(span.start) as usize));
+        let lead_length = lead.chars().count();
+        let hidden = lead_length.saturating_sub(CONTEXT);
+        let shown_lead: String =
+            (hidden > 0).then_some('…').into_iter().chain(lead.chars().skip(hidden)).collect();
+        let shown_rest: String = marked.chars().chain(trail.chars()).take(2 * CONTEXT).collect();
+        let shown_mark: String = marked.chars().take(2 * CONTEXT).collect();
+        let start = printable(&shown_lead).len();
+        let ending = if shown_rest.len() < tail.len() { '…' } else { ' ' };
+        Excerpt {
+            name: printable(name),
+            line: before.bytes().filter(|byte| *byte == b'\n').count() + 1,
+            column: lead_length + 1,
+            text: printable(&format!("{shown_lead}{shown_rest}{ending}")),
+            marked: start..start + printable(&shown_mark).len(),
+        }
+    }
+}
+
+/// The text without characters that could drive a terminal or reorder what it shows.
+pub(super) fn printable(text: &str) -> String {
+    let shown = |character: char| match character {
+        '\t' => ' ',
+        '\u{200e}' | '\u{200f}' | '\u{2028}'..='\u{202e}' | '\u{2066}'..='\u{2069}' => '\u{fffd}',
+        _ if character.is_control() => '\u{fffd}',
+        _ => character,
+    };
+    text.chars().map(shown).collect()
+}
+
+/// A short piece of one line, round a fault.
+#[derive(Debug)]
+pub(super) struct Excerpt {
+    pub name: String,
+    pub line: usize,
+    pub column: usize,
+    text: String,
+    pub marked: Range<usize>,
+}
+
+impl SourceCode for Excerpt {
+    fn read_span<'a>(
+        &'a self,
+        _: &SourceSpan,
+        _: usize,
+        _: usize,
+    ) -> Result<Box<dyn SpanContents<'a> + 'a>, MietteError> {
+        let (name, whole) = (self.name.clone(), (0..self.text.len()).into());
+        Ok(Box::new(MietteSpanContents::new_named(
+            name,
+            self.text.as_bytes(),
+            whole,
+            self.line - 1,
+            self.column - 1,
+            1,
+        )))
+    }
+}
