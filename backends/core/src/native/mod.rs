@@ -4,6 +4,7 @@
 mod budget;
 mod chain;
 mod emitter;
+mod lower;
 mod replay;
 mod rotation;
 mod steps;
@@ -29,7 +30,7 @@ pub(crate) fn list(
     if circuit.holders.is_none() {
         budget::check_transfers(&circuit.ops)?;
     }
-    let lower = |ops: &[Op]| Steps::lower(ops, circuit.qubits, circuit.holders.as_deref());
+    let lower = |ops: &[Op]| lower::lower(ops, circuit.qubits, circuit.holders.as_deref());
     let mut steps = lower(&circuit.ops);
 
     let assumed;

@@ -55,6 +55,10 @@ impl Rotation {
         self.0[1..].iter().all(|part| part.abs() < TOLERANCE)
     }
 
+    pub fn is_diagonal(self) -> bool {
+        self.0[1].hypot(self.0[2]) < TOLERANCE
+    }
+
     pub fn is_half_turn(self) -> bool {
         self.0[0].abs() < TOLERANCE
     }

@@ -2,7 +2,7 @@
 
 use std::iter::repeat;
 
-use qfhe_backend::{Compiled, Device, Dialect, FeedForward, Gate, NativeGates, Program};
+use qfhe_backend::{Compiled, Device, Dialect, FeedForward, Gate, NativeGates, Op, Program};
 
 use crate::devices::{coupled, heavy_hex, line, two_groups};
 use crate::equivalence::assert_runs_on;
@@ -20,15 +20,29 @@ fn refusal(program: &Program, device: &Device) -> String {
 }
 
 #[test]
-fn on_a_heavy_hex_chip_a_t_costs_no_extra_gate_and_a_toffoli_one() {
+fn on_a_heavy_hex_chip_a_t_costs_no_extra_gate_and_a_toffoli_at_most_one() {
     let device = heavy_hex(4);
     for entangled in [0, 1, 3] {
         let claws = |wires| Claws::new(wires, repeat(entangled));
-        for (program, extra) in [(claws(1).t(), 0), (claws(3).toffoli(4), 1), (claws(3).toffoli(7), 1)] {
+        // With 4 claws, nothing lies between the last two cx.
+        for (program, extra) in [(claws(1).t(), 0), (claws(3).toffoli(4), -2), (claws(3).toffoli(7), 1)] {
             let unrouted = program.compile(Dialect::Qasm3, None).unwrap().stats.two_qubit_gates;
-            assert_eq!(fitted(&program, &device).stats.two_qubit_gates, unrouted + extra);
+            assert_eq!(fitted(&program, &device).stats.two_qubit_gates as i64, unrouted as i64 + extra);
         }
     }
+}
+
+#[test]
+fn equal_gates_cancel_across_only_what_commutes_with_them() {
+    let gates_left = |between: &[Op]| {
+        let ops = [&[cx(0, 1)], between, &[cx(0, 1)]].concat();
+        program(&[("data", 1)], ops).compile(Dialect::Ibm, None).unwrap().stats.two_qubit_gates
+    };
+    assert_eq!(gates_left(&[cx(1, 2), cx(1, 2)]), 0);
+    assert_eq!(gates_left(&[gate(Gate::S, 0), gate(Gate::X, 1), cx(0, 2), cx(3, 1)]), 2);
+    assert_eq!(gates_left(&[gate(Gate::S, 1)]), 2);
+    assert_eq!(gates_left(&[cx(2, 0)]), 3);
+    assert_eq!(gates_left(&[measure(1, 0)]), 2);
 }
 
 #[test]
