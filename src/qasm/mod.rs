@@ -11,6 +11,8 @@ mod lexer;
 mod limits;
 mod parser;
 mod source;
+#[cfg(test)]
+mod tests;
 mod text;
 
 use std::io::Read;

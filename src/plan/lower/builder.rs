@@ -25,8 +25,11 @@ pub(crate) enum Resource {
 }
 
 impl Resource {
+    #[allow(unexpected_cfgs)]
     pub const fn limit(self) -> u64 {
         match self {
+            // An input that is slow under this budget is doing work that nothing meters.
+            Self::Work | Self::Instructions if cfg!(fuzzing) => 300_000,
             Self::Gates => 5_000_000,
             Self::Instructions => 40_000_000,
             Self::Collapses => 20_000,
@@ -191,11 +194,11 @@ impl Builder {
         is_kept
     }
 
-    pub(super) fn product(&mut self, left: Angle, right: Angle) -> Angle {
-        self.binary(|left, right| left * right, left, right)
-    }
-
     pub fn scaled(&mut self, angle: Angle, factor: f64) -> Angle {
-        if factor == 1.0 { angle } else { self.product(angle, Angle::Public(factor)) }
+        if factor == 1.0 {
+            angle
+        } else {
+            self.binary(|angle, factor| angle * factor, angle, Angle::Public(factor))
+        }
     }
 }

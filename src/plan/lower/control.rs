@@ -26,6 +26,9 @@ pub(crate) struct Conjunctions(Vec<[Wire; 3]>);
 impl Builder {
     /// Applies steps whose qubits are `wires`, where all of `controls` are 1.
     pub fn apply(&mut self, steps: &[Step], wires: &[Wire], controls: &[Wire]) {
+        if self.guard == Parity::ZERO {
+            return;
+        }
         let mut controls = controls.to_vec();
         let conjunctions = self.conjoin(&mut controls, 2);
         for &step in steps {

@@ -9,6 +9,9 @@ use super::control::Flipper;
 use super::{Builder, Resource};
 use crate::circuit::{Instruction, Parity, Record, Wire};
 
+/// A longer sum is measured into one record, so that no bit is costly to copy or to act on.
+const MAX_RECORDS: usize = 256;
+
 impl Parity {
     pub(crate) const ZERO: Self = Self::constant(false);
     pub(crate) const ONE: Self = Self::constant(true);
@@ -40,7 +43,14 @@ impl Builder {
         let mut all = [&left.records[..], &right.records].concat();
         all.sort();
         let records = all.chunk_by(Record::eq).filter(|run| run.len() == 1).map(|run| run[0]).collect();
-        Parity { records, flipped: left.flipped != right.flipped }
+        let mut sum = Parity::of(records);
+        if sum.records.len() > MAX_RECORDS {
+            let ancilla = self.borrow_ancilla();
+            self.pauli_if(Gate::X, ancilla, &sum);
+            sum = Parity::of(vec![self.push_measure(ancilla)]);
+            self.return_ancilla(ancilla);
+        }
+        Parity { flipped: left.flipped != right.flipped, ..sum }
     }
 
     pub fn and(&mut self, left: &Parity, right: &Parity) -> Parity {

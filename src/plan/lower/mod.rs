@@ -9,9 +9,13 @@ mod control;
 mod logic;
 mod matrix;
 mod power;
+#[cfg(test)]
+pub(crate) mod reference;
 mod step;
 mod synthesis;
 pub(crate) mod table;
+#[cfg(test)]
+mod tests;
 mod word;
 
 pub(crate) use builder::{Builder, Resource};

@@ -90,7 +90,8 @@ impl Builder {
         diagonal.retain(|step| step.angle() != Some(Angle::Public(0.0)));
         for step in &mut diagonal {
             if let Step::Phase { angle, .. } | Step::Spin { angle, .. } = step {
-                *angle = self.product(*angle, exponent);
+                // In half turns a Clifford or T gate stays exact under any exponent.
+                *angle = self.binary(|angle, exponent| (angle / PI * exponent) % 4.0 * PI, *angle, exponent);
             }
         }
         steps.splice(core, diagonal);

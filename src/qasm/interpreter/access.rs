@@ -7,6 +7,7 @@ use super::value::{BitPlace, Type, Value};
 use crate::circuit::Parity;
 use crate::qasm::ast::{Expression, ExpressionKind, Operator, Selector, Symbol};
 use crate::qasm::error::{Fault, Outcome, counted};
+use crate::qasm::limits;
 use crate::qasm::source::Span;
 
 /// An evaluated [`Selector`]. A negative index counts from the end.
@@ -61,6 +62,11 @@ enum Place {
 impl Interpreter {
     pub(super) fn selection(&mut self, selector: &Selector, purpose: &str) -> Outcome<Selection> {
         match selector {
+            Selector::Value(Expression { kind: ExpressionKind::List(items), span })
+                if items.len() > limits::WIDTH =>
+            {
+                Err(Fault::limit(*span, limits::WIDTH, "indices in a set"))
+            }
             Selector::Value(Expression { kind: ExpressionKind::List(items), .. }) => items
                 .iter()
                 .map(|item| self.integer(item, purpose))
@@ -168,33 +174,20 @@ impl Interpreter {
             let mut picked = selection.pick(bits, span)?;
             Ok(if selection.is_one() { Value::Bit(picked.remove(0)) } else { Value::Bits(picked) })
         };
-        if let Selection::Set(indices) = selection {
-            self.foresee_copies(value, indices.len(), span)?;
-        }
         match (value, selection) {
             (Value::Qubits(wires), Selection::One(index)) => {
                 Ok(Value::Qubit(wires[position(*index, wires.len(), span)?]))
             }
             (Value::Qubits(wires), _) => Ok(Value::Qubits(selection.pick(wires, span)?.into())),
             (Value::Array(items), Selection::One(_)) => Ok(selection.pick(items, span)?.remove(0)),
+            (Value::Array(_), Selection::Set(_)) => {
+                Err(Fault::invalid(span, "an array takes an index or a range, not a set"))
+            }
             (Value::Array(items), _) => selection.pick(items, span).map(Value::Array),
             (Value::Bits(bits), _) => from_bits(bits),
             (Value::Qubit(_), _) => Err(Fault::invalid(span, "a single qubit cannot be indexed")),
             _ => from_bits(&value.stored_pattern(of).ok_or_else(|| self.unfit(value, "a register", span))?),
         }
-    }
-
-    /// An index set may name one large element many times.
-    fn foresee_copies(&self, value: &Value, count: usize, span: Span) -> Outcome {
-        let largest = match value {
-            Value::Array(items) => items.first().map_or(0, Value::weight),
-            _ => 0,
-        };
-        let limit = crate::plan::lower::Resource::Work;
-        if (largest as u64).saturating_mul(count as u64) > limit.limit() {
-            return Err(Fault::limit(span, limit.limit(), limit.description()));
-        }
-        Ok(())
     }
 
     fn place(&mut self, target: &Expression) -> Outcome<Place> {
@@ -271,8 +264,13 @@ impl Interpreter {
         operator: Option<Operator>,
         source: &Expression,
     ) -> Outcome {
-        let (place, span) = (self.place(target)?, target.span.to(source.span));
-        let span = if source.span.start < target.span.start { source.span.to(target.span) } else { span };
+        let place = self.place(target)?;
+        // `measure q -> c` has its target last.
+        let span = if source.span.start < target.span.start {
+            source.span.to(target.span)
+        } else {
+            target.span.to(source.span)
+        };
         let declared = match &place {
             Place::Whole(slot, path) => self.element(*slot, path).1.clone(),
             Place::Bits(places, _) => Type::Bits(places.len()),

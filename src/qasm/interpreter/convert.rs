@@ -125,7 +125,8 @@ impl Interpreter {
             };
         }
         let word = value.word().ok_or_else(|| self.unfit(value, "a bit", span))?;
-        if word.bits().len() > width + 1 && !value.is_measured() {
+        let needed = word.bits().len() - usize::from(*word.sign() == Parity::ZERO);
+        if needed > width && !value.is_measured() {
             return Err(Fault::invalid(
                 span,
                 format!("this value does not fit in {}", counted(width, "bit")),

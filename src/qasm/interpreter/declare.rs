@@ -65,7 +65,8 @@ impl Interpreter {
         declared: Type,
         is_mutable: bool,
     ) -> Outcome<usize> {
-        self.spend(value.weight() + if self.scopes.is_global() { 64 } else { 0 })?;
+        // A global holds its memory to the end, so it costs more.
+        self.spend(value.weight() * if self.scopes.is_global() { 8 } else { 1 })?;
         self.scopes.declare(name.symbol, value, declared, is_mutable).ok_or_else(|| self.redeclared(name))
     }
 

@@ -88,25 +88,21 @@ impl Interpreter {
         if left.known() == Some(settled_by) {
             return Ok(Value::Bit(left));
         }
-        if left.known().is_none() && self.calls_subroutine(right) {
+        let earlier_calls = self.routine_calls;
+        let right = self.condition(right)?;
+        if left.known().is_none() && self.routine_calls != earlier_calls {
             let message = "whether this subroutine is called would depend on a measurement";
             return Err(Fault::unsupported(
-                right.span,
+                span,
                 message,
                 "call it first and store its result, or nest two `if`s",
             ));
         }
-        let right = self.condition(right)?;
         Ok(Value::Bit(if settled_by {
             self.builder.or(&left, &right)
         } else {
             self.builder.and(&left, &right)
         }))
-    }
-
-    fn calls_subroutine(&self, expression: &Expression) -> bool {
-        matches!(expression.kind, ExpressionKind::Call(name, _) if self.routines.contains_key(&name))
-            || expression.children().into_iter().any(|child| self.calls_subroutine(child))
     }
 
     /// The wires of an operand, and whether it is a register.

@@ -127,6 +127,7 @@ impl Interpreter {
             let (name, wanted) = (self.quoted(name.symbol), counted(parameters.len(), "argument"));
             return Err(Fault::invalid(span, format!("{name} takes {wanted}, but has {}", arguments.len())));
         }
+        self.routine_calls += 1;
         self.foresee(routine.cost)?;
         let typed = arguments.iter().zip(&*routine.parameters);
         let values: Vec<_> =

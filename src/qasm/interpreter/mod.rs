@@ -45,6 +45,7 @@ pub(super) struct Interpreter {
     scopes: Scopes,
     gates: Gates,
     routines: HashMap<Symbol, Routine>,
+    routine_calls: u64,
     registers: Registers,
     /// The results of Braket's `measure_ff`, by key.
     feedback: HashMap<i128, Parity>,
@@ -67,6 +68,7 @@ impl Interpreter {
             scopes: Scopes::default(),
             gates: Gates::default(),
             routines: HashMap::new(),
+            routine_calls: 0,
             registers: Registers::default(),
             feedback: HashMap::new(),
             notes: Notes::default(),

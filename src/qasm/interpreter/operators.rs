@@ -243,8 +243,11 @@ impl Interpreter {
             Operator::Remainder => left.checked_rem(right),
             Operator::Power => {
                 match u32::try_from(right).ok().and_then(|exponent| left.checked_pow(exponent)) {
-                    // As in pi / 2**200, or 2**-3.
-                    None => return finite(Angle::Public((left as f64).powf(right as f64)), span),
+                    // As in 2**-3 or pi / 2**200. Any other would be rounded, and then wrong under `%`.
+                    None if right < 0 || left.unsigned_abs().is_power_of_two() => {
+                        return finite(Angle::Public((left as f64).powf(right as f64)), span);
+                    }
+                    None => return Err(Fault::limit(span, i128::BITS - 1, "bits in a power of integers")),
                     power => power,
                 }
             }

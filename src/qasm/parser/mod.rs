@@ -49,7 +49,10 @@ pub(super) fn detect_version(text: &str) -> (Version, bool) {
     while let Some(Ok(_)) = lexer.next() {
         match lexer.slice() {
             "OPENQASM" => {
-                return (lexer.next().and_then(|_| version_of(lexer.slice())).unwrap_or(Version::Three), true);
+                return (
+                    lexer.next().and_then(|_| version_of(lexer.slice())).unwrap_or(Version::Three),
+                    true,
+                );
             }
             "qreg" | "creg" | "\"qelib1.inc\"" => return (Version::Two, false),
             "qubit" | "\"stdgates.inc\"" => break,
@@ -226,7 +229,11 @@ impl<'a, 'p> Parser<'a, 'p> {
         }
         let (span, text) = (self.span(), self.text());
         self.expect(Token::Name, "a name")?;
-        Ok(Name { symbol: self.context.symbols.intern(text), span })
+        let symbol = self.context.symbols.intern(text);
+        if symbol.0 >= limits::NAMES {
+            return Err(Fault::limit(span, limits::NAMES, "different names"));
+        }
+        Ok(Name { symbol, span })
     }
 
     fn declared_name(&mut self) -> Outcome<Name> {

@@ -116,6 +116,9 @@ impl Parser<'_, '_> {
         while self.token() == Token::At {
             block.push(self.statement()?);
         }
+        if matches!(self.keyword(), "pragma" | "#pragma") {
+            return Err(self.unexpected("a statement").help("put the body in braces"));
+        }
         block.push(self.statement()?);
         Ok(block)
     }
