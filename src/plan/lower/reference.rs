@@ -142,6 +142,7 @@ pub(crate) fn textbook(name: &str, a: &[f64]) -> Dense {
         "pswap" => exchange(ZERO, cis(a[0])),
         "xy" => exchange((a[0] / 2.0).cos().into(), I * (a[0] / 2.0).sin()),
         "rxx" | "ryy" | "rzz" | "rzx" => pauli(&name[1..2], &name[2..]).rotation(a[0]),
+        "Rxxyyzz" => textbook("rxx", a).then(&textbook("ryy", &a[1..])).then(&textbook("rzz", &a[2..])),
         "ZZ" => textbook("rzz", &[FRAC_PI_2]),
         "ecr" => {
             let (plus, minus) = (pauli("x", "id"), pauli("y", "x"));

@@ -81,6 +81,7 @@ pub(crate) static ROWS: &[Row] = &[
     row(&["ryy", "yy"], [1, 0, 2], |r, a| r.spin(&[Y, Y], a[0])),
     row(&["rzz", "zz", "RZZ"], [1, 0, 2], |r, a| r.spin(&[Z, Z], a[0])),
     row(&["ZZ"], [0, 0, 2], |r, _| r.spin(&[Z, Z], Public(FRAC_PI_2))),
+    row(&["Rxxyyzz"], [3, 0, 2], |r, a| r.spin(&[X, X], a[0]).spin(&[Y, Y], a[1]).spin(&[Z, Z], a[2])),
     row(&["rzx"], [1, 0, 2], |r, a| r.spin(&[Z, X], a[0])),
     row(&["ecr"], [0, 0, 2], |r, _| r.spin(&[Z, X], Public(FRAC_PI_2)).fixed(X, 0)),
     row(&["xy"], [1, 0, 2], |r, a| {

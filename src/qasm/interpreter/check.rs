@@ -8,26 +8,13 @@ use super::Interpreter;
 use super::expression::{built_in_constant, not_unitary};
 use super::functions::Routine;
 use super::gates::{Callee, DefinedGate, FEEDBACK_GATES, repeated_qubit};
-use crate::plan::lower::{Resource, table};
+use crate::plan::lower::table;
 use crate::qasm::ast::{
     BaseType, Expression, ExpressionKind, GateCall, GateDefinition, Modifier, Name, Role, Statement,
     StatementKind, Subroutine, Symbol,
 };
 use crate::qasm::error::{Fault, Outcome, Quoted, counted};
 use crate::qasm::source::Span;
-
-/// The least that a call will use. It refuses definitions that double at each level unexpanded.
-#[derive(Clone, Copy, Default)]
-pub(super) struct Cost {
-    pub gates: u64,
-    pub work: u64,
-}
-
-impl Cost {
-    pub fn times(self, count: u64) -> Self {
-        Self { gates: self.gates.saturating_mul(count), work: self.work.saturating_mul(count) }
-    }
-}
 
 /// What a statement stands inside.
 #[derive(Clone, Copy, Default)]
@@ -39,19 +26,14 @@ struct Setting {
 }
 
 impl Interpreter {
-    pub(super) fn foresee(&mut self, cost: Cost) -> Outcome {
-        self.builder.foresee(Resource::Gates, cost.gates);
-        self.builder.foresee(Resource::Work, cost.work);
-        self.spend(1)
-    }
-
     pub(super) fn check_top_level(&mut self, statement: &Statement) -> Outcome {
         // A call at the top level is sure to run, and is checked then.
         if matches!(statement.kind, StatementKind::Call(_)) {
-            Ok(())
-        } else {
-            self.check(statement, Setting::default())
+            return Ok(());
         }
+        self.check(statement, Setting::default())?;
+        let cost = self.cost(std::slice::from_ref(statement));
+        self.foresee(cost)
     }
 
     fn check(&mut self, statement: &Statement, setting: Setting) -> Outcome {
@@ -167,25 +149,6 @@ impl Interpreter {
             _ => "define it with `gate` first".to_owned(),
         };
         Fault::invalid(name.span, format!("unknown gate {}", Quoted(text))).help(help)
-    }
-
-    fn cost(&mut self, body: &[Statement]) -> Cost {
-        let mut total = Cost { gates: 0, work: 1 };
-        for statement in body.iter().take_while(|statement| !statement.may_jump()) {
-            let StatementKind::Call(call) = &statement.kind else { continue };
-            let cost = match self.routines.get(&call.name.symbol).map(|routine| routine.cost) {
-                Some(cost) => cost,
-                None if call.modifiers.iter().any(|modifier| matches!(modifier, Modifier::Power(_))) => {
-                    continue;
-                }
-                None => self.callee(call.name).map_or(Cost::default(), |callee| callee.cost()),
-            };
-            total = Cost {
-                gates: total.gates.saturating_add(cost.gates),
-                work: total.work.saturating_add(cost.work),
-            };
-        }
-        total
     }
 
     fn check_new_name(

@@ -3,7 +3,7 @@
 use std::rc::Rc;
 
 use super::Interpreter;
-use super::check::Cost;
+use super::cost::Cost;
 use super::operators::finite;
 use super::statement::Flow;
 use super::value::{Type, Value};

@@ -5,7 +5,7 @@ use std::f64::consts::PI;
 use std::rc::Rc;
 
 use super::Interpreter;
-use super::check::Cost;
+use super::cost::Cost;
 use super::notes::Note;
 use super::value::{Type, Value};
 use crate::circuit::{Angle, Parity, Wire};

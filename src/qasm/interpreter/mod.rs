@@ -7,6 +7,7 @@ mod access;
 mod branch;
 mod check;
 mod convert;
+mod cost;
 mod declare;
 mod expression;
 mod functions;

@@ -2,7 +2,7 @@
 
 use super::Interpreter;
 use super::access::Selection;
-use super::check::Cost;
+use super::cost::{Cost, passes};
 use super::expression::not_unitary;
 use super::notes::Note;
 use super::value::{Type, Value};
@@ -134,9 +134,8 @@ impl Interpreter {
             return Err(Fault::invalid(span, "a loop's range needs a start and an end"));
         };
         let is_within = move |value: &i128| if step > 0 { *value <= end } else { *value >= end };
-        if is_within(&start) && !for_loop.may_stop_early {
-            let passes = u64::try_from(start.abs_diff(end) / step.unsigned_abs()).unwrap_or(u64::MAX);
-            self.foresee(Cost { gates: 0, work: passes.saturating_mul(2) })?;
+        if !for_loop.may_stop_early {
+            self.foresee(Cost::STEP.times(passes(start, step, end)))?;
         }
         let values = std::iter::successors(Some(start), move |value| value.checked_add(step));
         Ok(Box::new(values.take_while(is_within).map(Value::Int)))

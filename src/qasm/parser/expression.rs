@@ -164,6 +164,7 @@ impl Parser<'_, '_> {
         let mut selectors = Vec::new();
         while self.eat(Token::OpenBracket) {
             let was_real = std::mem::take(&mut self.is_real);
+            selectors.reserve_exact(usize::from(selectors.is_empty()));
             selectors.push(self.selector()?);
             while self.eat(Token::Comma) && self.token() != Token::CloseBracket {
                 if !matches!(selectors.last(), Some(Selector::Value(_))) {

@@ -252,7 +252,7 @@ impl<'a, 'p> Parser<'a, 'p> {
 
     /// Items apart by commas, up to but not including `end`. A last comma is allowed.
     fn list<T>(&mut self, end: Token, mut item: impl FnMut(&mut Self) -> Outcome<T>) -> Outcome<Vec<T>> {
-        let mut items = Vec::new();
+        let mut items = Vec::with_capacity(1);
         while self.token() != end {
             self.check_size()?;
             items.push(item(self)?);

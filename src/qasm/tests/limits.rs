@@ -17,6 +17,7 @@ fn huge_expansions_are_refused_before_they_start() {
     let routines = tower(80, |n| format!("def f{n}() {{ f{0}(); f{0}(); }}", n - 1));
     assert_refused(&format!("qubit q; def f0() {{ }} {routines}\nf80();"), Limit, 2, "steps");
     assert_refused("qubit q;\nfor int i in [0:1 << 100] {\n}", Limit, 2, "steps");
+    assert_refused("qubit q;\nfor int i in [1:10 ** 4] for int j in [-1:-1:-9999] t q;", Limit, 2, "gates");
     assert_refused("gate g a, b, c { t a; h b; }\npow(1e9) @ g $0, $1, $2;", Limit, 2, "gates");
 }
 
