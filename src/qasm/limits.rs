@@ -6,6 +6,7 @@ pub(super) const SOURCE_BYTES: usize = 256 << 20;
 pub(super) const QUBITS: usize = 10_000;
 /// Bits in a register or integer, and elements in an array.
 pub(super) const WIDTH: usize = 65_536;
+pub(super) const SIGNED_WIDTH: usize = 128;
 pub(super) const NAMES: u32 = 1_000_000;
 pub(super) const INTEGER_DIGITS: usize = 4_000;
 /// Brackets and blocks inside one another.

@@ -16,7 +16,7 @@ const NEGLIGIBLE: f64 = 1e-11;
 impl Builder {
     pub fn synthesise(&mut self, unitary: &Matrix) -> Vec<Step> {
         let size = unitary.size();
-        self.spend(Resource::Work, size.pow(4) as u64 * 8);
+        self.spend(Resource::Work, 64 + size.pow(4) as u64);
         let gray = |index: usize| index ^ index >> 1;
         let mut rest = unitary.adjoint();
         let mut recipe = Recipe::new(self);

@@ -33,6 +33,7 @@ impl Interpreter {
     pub(super) fn resolve(&mut self, type_name: &TypeName) -> Outcome<Type> {
         let (limit, what) = match type_name.base {
             BaseType::Qubit => (limits::QUBITS, "qubits"),
+            BaseType::Int => (limits::SIGNED_WIDTH, "bits in an `int`"),
             BaseType::Angle => (MACHINE_WIDTH, "bits in an angle"),
             _ => (limits::WIDTH, "bits in a register"),
         };

@@ -190,7 +190,11 @@ impl Value {
     /// The bits of a value that is stored as `of`, which gives a signed integer its width.
     pub fn stored_pattern(&self, of: &Type) -> Option<Vec<Parity>> {
         let width = if let Type::Int(Some(width)) = of { *width } else { MACHINE_WIDTH };
-        self.pattern().or_else(|| Some(self.word()?.low_bits(width)))
+        match self {
+            Self::Word(word) => Some(word.low_bits(width)),
+            Self::Int(value) => Some(Word::constant(*value).low_bits(width)),
+            _ => self.pattern(),
+        }
     }
 
     /// A value like this one, with other bits. An angle cannot hold measured ones.

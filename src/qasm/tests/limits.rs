@@ -29,6 +29,7 @@ fn sizes_are_limited() {
         ("array[bit[1000], 1000] c;", "elements"),
         ("for int i in [0:20000] reset q;", "20000 measurements and resets"),
         ("bit[60000] c; while (true) c = ~c;", "steps"),
+        ("int[129] n;", "bits in an `int`"),
         ("int n = 7 ** 100;", "bits in a power"),
         ("def f() { f(); } f();", "levels of calls"),
         ("def f() -> int { return -f(); } rx(f()) q;", "levels of calls"),
