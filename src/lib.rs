@@ -1,10 +1,7 @@
 //! Runs quantum circuits on encrypted data.
 
 mod circuit;
-mod plan {
-    pub(crate) mod lower;
-}
-mod qasm;
+mod fhe;
 
 pub use circuit::Circuit;
 pub use qasm::{ReadError, ReadErrorKind};

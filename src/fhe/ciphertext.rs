@@ -1,0 +1,202 @@
+//! Ciphertexts. A type parameter says which of a level's keys each is under.
+
+use std::f64::consts::TAU;
+use std::marker::PhantomData;
+use std::ops::AddAssign;
+
+use serde::{Deserialize, Deserializer, Serialize, Serializer, de};
+use tfhe::core_crypto::prelude::{
+    CiphertextModulus, GlweCiphertext, GlweCiphertextOwned, LweCiphertext, LweCiphertextOwned,
+    MonomialDegree, Plaintext, PolynomialSize, extract_lwe_sample_from_glwe_ciphertext,
+    lwe_ciphertext_add_assign, lwe_ciphertext_plaintext_add_assign,
+};
+
+use super::words;
+
+/// Marks a ciphertext under a frame key F.
+#[derive(Clone, Debug)]
+pub(crate) enum Frame {}
+
+/// Marks a ciphertext under a ring key S.
+#[derive(Clone, Debug)]
+pub(crate) enum Ring {}
+
+/// A fraction of a full turn, times q. It is an angle and a plaintext alike.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub(crate) struct Turns(pub u64);
+
+pub(crate) const HALF: Turns = Turns(1 << 63);
+pub(crate) const QUARTER: Turns = Turns(1 << 62);
+
+impl Turns {
+    const PER_RADIAN: f64 = (1u128 << 64) as f64 / TAU;
+
+    pub fn from_radians(angle: f64) -> Self {
+        // The trigonometric functions reduce a large angle exactly, where a remainder would not.
+        Self((angle.sin().atan2(angle.cos()) * Self::PER_RADIAN) as i128 as u64)
+    }
+
+    /// From -pi up to pi.
+    #[inline]
+    pub fn radians(self) -> f64 {
+        self.0 as i64 as f64 * (1.0 / Self::PER_RADIAN)
+    }
+
+    /// This if the bit is set, and otherwise zero.
+    pub fn times(self, bit: bool) -> Self {
+        Self(self.0 * u64::from(bit))
+    }
+
+    pub fn negated(self) -> Self {
+        Self(self.0.wrapping_neg())
+    }
+
+    /// The nearest of 2^`bits` equal steps.
+    pub fn rounded(self, bits: u32) -> u32 {
+        (self.0.wrapping_add(1 << (63 - bits)) >> (64 - bits)) as u32
+    }
+}
+
+/// An LWE ciphertext under the coefficients of a ring secret.
+#[derive(Clone, Debug)]
+pub(crate) struct Lwe<K>(pub(super) LweCiphertextOwned<u64>, PhantomData<K>);
+
+/// A ring ciphertext, with a plaintext in each coefficient.
+#[derive(Clone, Debug)]
+pub(crate) struct Packed<K>(pub(super) GlweCiphertextOwned<u64>, PhantomData<K>);
+
+/// An LWE ciphertext under a short key, modulo 2^32.
+#[derive(Clone, Debug)]
+pub(crate) struct SmallLwe(pub(super) LweCiphertextOwned<u32>);
+
+/// An LWE ciphertext whose mask is rounded to a gadget's modulus. The body is kept whole.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub(crate) struct Rounded {
+    pub mask: Vec<u32>,
+    pub body: Turns,
+}
+
+impl<K> Lwe<K> {
+    pub(super) fn from_words(words: Vec<u64>) -> Self {
+        Self(LweCiphertext::from_container(words, CiphertextModulus::new_native()), PhantomData)
+    }
+
+    /// Zero, in the open.
+    pub fn zero(dimension: usize) -> Self {
+        Self::from_words(vec![0; dimension + 1])
+    }
+
+    pub fn dimension(&self) -> usize {
+        self.0.lwe_size().0 - 1
+    }
+
+    pub fn plus(mut self, plaintext: Turns) -> Self {
+        lwe_ciphertext_plaintext_add_assign(&mut self.0, Plaintext(plaintext.0));
+        self
+    }
+
+    pub fn rounded(&self, bits: u32) -> Rounded {
+        let mask = self.0.get_mask().as_ref().iter().map(|&word| Turns(word).rounded(bits)).collect();
+        Rounded { mask, body: Turns(*self.0.get_body().data) }
+    }
+
+    /// A ring ciphertext with this plaintext in coefficient 0. The others are meaningless.
+    pub(super) fn embed(&self) -> Packed<K> {
+        let (degree, words) = (self.dimension(), self.0.as_ref());
+        let mut embedded = Vec::with_capacity(2 * degree);
+        embedded.push(words[0]);
+        embedded.extend(words[1..degree].iter().rev().map(|word| word.wrapping_neg()));
+        embedded.push(words[degree]);
+        embedded.resize(2 * degree, 0);
+        Packed::from_words(embedded)
+    }
+}
+
+impl<K> AddAssign<&Self> for Lwe<K> {
+    fn add_assign(&mut self, other: &Self) {
+        lwe_ciphertext_add_assign(&mut self.0, &other.0);
+    }
+}
+
+impl<K> Packed<K> {
+    pub(super) fn from_words(words: Vec<u64>) -> Self {
+        let degree = PolynomialSize(words.len() / 2);
+        Self(GlweCiphertext::from_container(words, degree, CiphertextModulus::new_native()), PhantomData)
+    }
+
+    /// These plaintexts, in the open.
+    pub fn trivial(degree: usize, plaintext: impl Fn(usize) -> Turns) -> Self {
+        let mut words = vec![0; degree];
+        words.extend((0..degree).map(|i| plaintext(i).0));
+        Self::from_words(words)
+    }
+
+    pub fn degree(&self) -> usize {
+        self.0.polynomial_size().0
+    }
+
+    pub fn add_plaintext(&mut self, coefficient: usize, plaintext: Turns) {
+        let index = self.degree() + coefficient;
+        let word = &mut self.0.as_mut()[index];
+        *word = word.wrapping_add(plaintext.0);
+    }
+
+    pub fn extract(&self, coefficient: usize) -> Lwe<K> {
+        let mut sample = Lwe::zero(self.degree());
+        extract_lwe_sample_from_glwe_ciphertext(&self.0, &mut sample.0, MonomialDegree(coefficient));
+        sample
+    }
+}
+
+impl<K> AddAssign<&Self> for Packed<K> {
+    fn add_assign(&mut self, other: &Self) {
+        tfhe::core_crypto::prelude::glwe_ciphertext_add_assign(&mut self.0, &other.0);
+    }
+}
+
+impl SmallLwe {
+    pub fn plus(mut self, plaintext: Turns) -> Self {
+        lwe_ciphertext_plaintext_add_assign(&mut self.0, Plaintext(plaintext.rounded(32)));
+        self
+    }
+
+    pub fn rounded(&self, bits: u32) -> Rounded {
+        let widen = |word: &u32| Turns(u64::from(*word) << 32);
+        let mask = self.0.get_mask().as_ref().iter().map(|word| widen(word).rounded(bits)).collect();
+        Rounded { mask, body: widen(self.0.get_body().data) }
+    }
+}
+
+impl<K> Serialize for Lwe<K> {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        words::serialize(self.0.as_ref(), serializer)
+    }
+}
+
+impl<'de, K> Deserialize<'de> for Lwe<K> {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        let words = words::deserialize(deserializer)?;
+        if words.is_empty() {
+            Err(de::Error::custom("an empty ciphertext"))
+        } else {
+            Ok(Self::from_words(words))
+        }
+    }
+}
+
+impl<K> Serialize for Packed<K> {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        words::serialize(self.0.as_ref(), serializer)
+    }
+}
+
+impl<'de, K> Deserialize<'de> for Packed<K> {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        let words = words::deserialize(deserializer)?;
+        if words.len() >= 2 && words.len().is_power_of_two() {
+            Ok(Self::from_words(words))
+        } else {
+            Err(de::Error::custom("a ring ciphertext of an impossible size"))
+        }
+    }
+}

@@ -1,0 +1,108 @@
+//! The LWE keyswitch to a short key, modulo 2^32.
+//!
+//! Row (i, digit) encrypts key bit i times the digit's weight. Subtracting each row times that
+//! digit of mask word i moves the phase to the short key.
+
+use rand::Rng;
+use rayon::prelude::*;
+use serde::{Deserialize, Serialize};
+use tfhe::core_crypto::prelude::{
+    CiphertextModulus, DecompositionBaseLog, DecompositionLevelCount, LweCiphertext, SignedDecomposer,
+};
+
+use super::ciphertext::{Lwe, SmallLwe, Turns};
+use super::params::Spec;
+use super::random::{Seed, rounded_gaussian};
+use super::ring::vectorised;
+
+/// Rows are made in blocks, each from one stream, of this many key bits.
+const BLOCK: usize = 32;
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub(super) struct SeededKeyswitch {
+    mask_seed: Seed,
+    bodies: Vec<u32>,
+}
+
+pub(super) struct Keyswitch {
+    spec: &'static Spec,
+    pub(super) rows: Vec<u32>,
+}
+
+fn draw_mask(stream: &mut impl Rng, mask: &mut [u32], spec: &Spec) {
+    stream.fill(mask);
+    let keep = u32::MAX << (32 - spec.small_mask_bits);
+    mask.iter_mut().for_each(|word| *word &= keep);
+}
+
+impl SeededKeyswitch {
+    pub fn generate(spec: &Spec, from: &[u64], to: &[bool], seed: &Seed) -> Self {
+        let (mask_seed, noise_seed) = (seed.derive("mask", &[]), seed.derive("noise", &[]));
+        let levels = spec.keyswitch.levels;
+        let to =
+            zeroize::Zeroizing::new(to.iter().map(|&bit| u32::from(bit).wrapping_neg()).collect::<Vec<_>>());
+        let mut bodies = vec![0; from.len() * levels];
+        bodies.par_chunks_mut(BLOCK * levels).enumerate().for_each(|(block, bodies)| {
+            let (mut masks, mut noise) = (mask_seed.stream(block), noise_seed.stream(block));
+            let mut mask = vec![0; to.len()];
+            for (row, body) in bodies.iter_mut().enumerate() {
+                draw_mask(&mut masks, &mut mask, spec);
+                let message = from[block * BLOCK + row / levels] << spec.keyswitch.shift(row % levels) >> 32;
+                let noisy = message.wrapping_add(rounded_gaussian(&mut noise, spec.small_noise, 32)) as u32;
+                *body = mask.iter().zip(&*to).fold(noisy, |sum, (word, bit)| sum.wrapping_add(word & bit));
+            }
+        });
+        Self { mask_seed, bodies }
+    }
+
+    pub fn has_shape(&self, spec: &Spec) -> bool {
+        self.bodies.len() == spec.degree * spec.keyswitch.levels
+    }
+
+    pub fn expand(&self, spec: &'static Spec) -> Keyswitch {
+        let (size, per_block) = (spec.small_dimension + 1, BLOCK * spec.keyswitch.levels);
+        let mut rows = vec![0; self.bodies.len() * size];
+        rows.par_chunks_mut(per_block * size).enumerate().for_each(|(block, rows)| {
+            let mut masks = self.mask_seed.stream(block);
+            for (row, &body) in rows.chunks_exact_mut(size).zip(&self.bodies[block * per_block..]) {
+                draw_mask(&mut masks, &mut row[..size - 1], spec);
+                row[size - 1] = body;
+            }
+        });
+        Keyswitch { spec, rows }
+    }
+}
+
+impl Keyswitch {
+    /// Switches a batch in one pass over the key.
+    pub fn apply<K>(&self, inputs: &[Lwe<K>]) -> Vec<SmallLwe> {
+        let (size, decomposition) = (self.spec.small_dimension + 1, self.spec.keyswitch);
+        let decomposer = SignedDecomposer::<u64>::new(
+            DecompositionBaseLog(decomposition.base_log as usize),
+            DecompositionLevelCount(decomposition.levels),
+        );
+        let mut outputs = vec![vec![0u32; size]; inputs.len()];
+        vectorised(
+            #[inline(always)]
+            || {
+                for (i, rows) in self.rows.chunks_exact(size * decomposition.levels).enumerate() {
+                    for (input, output) in inputs.iter().zip(&mut outputs) {
+                        for (term, row) in
+                            decomposer.decompose(input.0.as_ref()[i]).zip(rows.chunks_exact(size))
+                        {
+                            let digit = term.value() as u32;
+                            for (sum, word) in output.iter_mut().zip(row) {
+                                *sum = sum.wrapping_sub(word.wrapping_mul(digit));
+                            }
+                        }
+                    }
+                }
+            },
+        );
+        let finish = |(output, input): (Vec<u32>, &Lwe<K>)| {
+            let switched = SmallLwe(LweCiphertext::from_container(output, CiphertextModulus::new_native()));
+            switched.plus(Turns(*input.0.get_body().data))
+        };
+        outputs.into_iter().zip(inputs).map(finish).collect()
+    }
+}

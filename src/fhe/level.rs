@@ -1,0 +1,194 @@
+//! The public material of one key level, and what the server computes with it.
+
+use serde::{Deserialize, Serialize};
+
+use super::ciphertext::{Frame, Lwe, Packed, QUARTER, Ring, Rounded, SmallLwe};
+use super::gadget_product::{Rows, Workspace};
+use super::keyswitch::{Keyswitch, SeededKeyswitch};
+use super::params::{Keys, Spec};
+use super::ring::{rotate_and_subtract, vectorised};
+use super::seeded::{Kept, SeededRings};
+
+/// A position in the key chain.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord, Serialize, Deserialize)]
+pub(crate) struct Level(pub u32);
+
+impl Level {
+    pub fn next(self) -> Self {
+        Self(self.0 + 1)
+    }
+
+    /// The level whose keys this one uses.
+    pub fn stored(self, keys: Keys) -> Self {
+        if keys == Keys::Cyclic { Self(0) } else { self }
+    }
+}
+
+/// A level as it is stored and sent.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub(crate) struct SeededLevel {
+    pub(super) frame_to_small: SeededKeyswitch,
+    pub(super) bootstrap: SeededRings<Ring>,
+    pub(super) ring_to_next: SeededRings<Frame>,
+    /// Cyclic keys need none, since the next frame key is this one.
+    pub(super) frame_to_next: Option<SeededRings<Frame>>,
+    pub(super) ring_to_claw: Option<SeededKeyswitch>,
+}
+
+/// A level expanded for use.
+pub(crate) struct EvaluationLevel {
+    pub spec: &'static Spec,
+    pub(super) frame_to_small: Keyswitch,
+    bootstrap: Rows,
+    ring_to_next: Rows,
+    frame_to_next: Option<Rows>,
+    ring_to_claw: Option<Keyswitch>,
+}
+
+impl SeededLevel {
+    /// Whether a level read from a file has the sizes that its parameters give it.
+    pub fn has_shape(&self, spec: &Spec, keys: Keys) -> bool {
+        let is_recrypt =
+            |rows: &SeededRings<Frame>| rows.has_shape(spec.degree, Kept::ALL, spec.recrypt.levels);
+        self.frame_to_small.has_shape(spec)
+            && self.bootstrap.has_shape(
+                spec.degree,
+                Kept::ALL,
+                spec.small_dimension * 2 * spec.bootstrap.levels,
+            )
+            && is_recrypt(&self.ring_to_next)
+            && self.frame_to_next.as_ref().map_or(keys == Keys::Cyclic, is_recrypt)
+            && self.ring_to_claw.as_ref().map_or(!spec.short_claw_key, |key| key.has_shape(spec))
+    }
+
+    pub fn expand(&self, spec: &'static Spec) -> EvaluationLevel {
+        EvaluationLevel {
+            spec,
+            frame_to_small: self.frame_to_small.expand(spec),
+            bootstrap: Rows::expand(&self.bootstrap, spec.bootstrap, 2),
+            ring_to_next: Rows::expand(&self.ring_to_next, spec.recrypt, 1),
+            frame_to_next: self.frame_to_next.as_ref().map(|rows| Rows::expand(rows, spec.recrypt, 1)),
+            ring_to_claw: self.ring_to_claw.as_ref().map(|key| key.expand(spec)),
+        }
+    }
+}
+
+impl EvaluationLevel {
+    /// About how much memory one takes.
+    pub fn bytes(spec: &Spec) -> usize {
+        let keyswitch = spec.degree * spec.keyswitch.levels * (spec.small_dimension + 1) * 4;
+        keyswitch + (spec.small_dimension * spec.bootstrap.levels + spec.recrypt.levels) * 4 * spec.degree * 8
+    }
+
+    pub fn to_small(&self, inputs: &[Lwe<Frame>]) -> Vec<SmallLwe> {
+        self.frame_to_small.apply(inputs)
+    }
+
+    /// Turns each test vector back by its input's phase, and extracts coefficient 0. A phase in
+    /// the second half turn gives the negative. The batch shares each key bit's trip to the cache.
+    pub fn bootstrap(&self, inputs: &[SmallLwe], mut vectors: Vec<Packed<Ring>>) -> Vec<Lwe<Ring>> {
+        let degree = self.spec.degree;
+        let bits = degree.ilog2() + 1;
+        let inputs: Vec<Rounded> = inputs.iter().map(|input| input.rounded(bits)).collect();
+        let (mut workspace, mut difference) = (Workspace::new(degree), vec![0; 2 * degree]);
+        for (input, vector) in inputs.iter().zip(&mut vectors) {
+            let power = (2 * degree - input.body.rounded(bits) as usize) % (2 * degree);
+            rotate_pair(&mut difference, vector.0.as_ref(), power, &vec![0; 2 * degree]);
+            vector.0.as_mut().copy_from_slice(&difference);
+        }
+        vectorised(
+            #[inline(always)]
+            || {
+                for key_bit in 0..self.spec.small_dimension {
+                    for (input, vector) in inputs.iter().zip(&mut vectors) {
+                        let vector = vector.0.as_mut();
+                        rotate_pair(&mut difference, vector, input.mask[key_bit] as usize, vector);
+                        self.bootstrap.add_product(key_bit, &difference, vector, &mut workspace);
+                    }
+                }
+            },
+        );
+        vectors.iter().map(|vector| vector.extract(0)).collect()
+    }
+
+    /// For encrypted bits a, gives `(-1)^a` times the constant in each test vector.
+    pub fn signed(&self, bits: &[SmallLwe], vectors: Vec<Packed<Ring>>) -> Vec<Lwe<Ring>> {
+        let centred: Vec<SmallLwe> = bits.iter().map(|bit| bit.clone().plus(QUARTER)).collect();
+        self.bootstrap(&centred, vectors)
+    }
+
+    /// Starts from zero. For each bit of the small key that is 1, in order, adds the ciphertext
+    /// that `layer` gives for it and multiplies by X to the power that `layer` gives.
+    pub fn accumulate_blindly(&self, layer: impl Fn(usize) -> (Packed<Ring>, usize)) -> Packed<Ring> {
+        let degree = self.spec.degree;
+        let (mut workspace, mut difference) = (Workspace::new(degree), vec![0; 2 * degree]);
+        let mut sum = Packed::from_words(vec![0; 2 * degree]);
+        for key_bit in 0..self.spec.small_dimension {
+            let (mut chosen, power) = layer(key_bit);
+            vectorised(
+                #[inline(always)]
+                || {
+                    chosen += &sum;
+                    rotate_pair(&mut difference, chosen.0.as_ref(), power, sum.0.as_ref());
+                    self.bootstrap.add_product(key_bit, &difference, sum.0.as_mut(), &mut workspace);
+                },
+            );
+        }
+        sum
+    }
+
+    /// The same bits at the next level, with their noise replaced by a bootstrap's.
+    pub fn refresh(&self, bits: &[Lwe<Frame>]) -> Vec<Lwe<Frame>> {
+        let vectors = vec![Packed::trivial(self.spec.degree, |_| QUARTER.negated()); bits.len()];
+        let signs = self.signed(&self.to_small(bits), vectors);
+        signs.into_iter().map(|sign| self.ring_to_next(&sign.plus(QUARTER))).collect()
+    }
+
+    pub fn ring_to_next(&self, ciphertext: &Lwe<Ring>) -> Lwe<Frame> {
+        switch_ring_key(&self.ring_to_next, &ciphertext.embed()).extract(0)
+    }
+
+    /// The same plaintext under the next frame key, with no bootstrap.
+    pub fn recrypt(&self, ciphertext: Lwe<Frame>) -> Lwe<Frame> {
+        match &self.frame_to_next {
+            Some(rows) => switch_ring_key(rows, &ciphertext.embed()).extract(0),
+            None => ciphertext,
+        }
+    }
+
+    pub fn recrypt_packed(&self, ciphertext: &mut Packed<Frame>) {
+        if let Some(rows) = &self.frame_to_next {
+            *ciphertext = switch_ring_key(rows, ciphertext);
+        }
+    }
+
+    /// The ciphertexts under the claw's key, rounded to its modulus.
+    pub fn to_claw(&self, inputs: &[Lwe<Ring>]) -> Vec<Rounded> {
+        let bits = self.spec.claw_bits;
+        match &self.ring_to_claw {
+            Some(key) => key.apply(inputs).iter().map(|small| small.rounded(bits)).collect(),
+            None => inputs.iter().map(|input| input.rounded(bits)).collect(),
+        }
+    }
+}
+
+/// `out = X^power * ciphertext - subtrahend`, on mask and body.
+#[inline(always)]
+fn rotate_pair(out: &mut [u64], ciphertext: &[u64], power: usize, subtrahend: &[u64]) {
+    let degree = out.len() / 2;
+    for part in [0..degree, degree..2 * degree] {
+        rotate_and_subtract(&mut out[part.clone()], &ciphertext[part.clone()], power, &subtrahend[part]);
+    }
+}
+
+fn switch_ring_key<K>(rows: &Rows, ciphertext: &Packed<K>) -> Packed<Frame> {
+    let degree = ciphertext.degree();
+    let mut words = ciphertext.0.as_ref().to_vec();
+    words[..degree].fill(0);
+    let mask = &ciphertext.0.as_ref()[..degree];
+    vectorised(
+        #[inline(always)]
+        || rows.add_product(0, mask, &mut words, &mut Workspace::new(degree)),
+    );
+    Packed::from_words(words)
+}

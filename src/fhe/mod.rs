@@ -1,0 +1,39 @@
+//! The classical layer: TFHE modulo q = 2^64, where a key bit is an encryption of `bit * q/2`.
+//!
+//! Level r has three independent binary keys. An arrow is public material that encrypts the left
+//! key under the right one:
+//!
+//! ```text
+//! F_r --keyswitch--> s_r --bootstrap--> S_r --ring keyswitch--> F_r+1     F_r --ring keyswitch--> F_r+1
+//! ```
+//!
+//! Ciphertexts, their linear algebra and decryption are `tfhe::core_crypto`'s. Polynomial products
+//! run on `tfhe-fft` with a fixed plan, in batches, and are tested against the stock routines.
+
+mod ciphertext;
+mod commitment;
+mod exact;
+mod gadget_product;
+mod keyswitch;
+mod level;
+pub(crate) mod noise;
+mod params;
+mod public_key;
+mod random;
+mod ring;
+mod secret;
+mod seeded;
+mod words;
+
+pub(crate) use ciphertext::{Frame, HALF, Lwe, Packed, QUARTER, Ring, Rounded, SmallLwe, Turns};
+pub(crate) use commitment::{Branches, Commitment, CommitmentKey, CommitmentOpening, Trapdoor};
+pub(crate) use level::{EvaluationLevel, Level, SeededLevel};
+pub(crate) use params::{CommitmentSpec, Spec};
+pub use params::{Keys, Params};
+pub(crate) use public_key::PublicKey;
+pub(crate) use random::{Seed, random_bits};
+pub(crate) use secret::{KeyChain, RingSecret};
+pub(crate) use seeded::{Kept, SeededRings};
+
+#[cfg(test)]
+mod tests;

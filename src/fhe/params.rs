@@ -1,0 +1,176 @@
+//! The parameter sets. `docs/parameters.md` says where their figures come from.
+
+use std::fmt;
+
+use serde::{Deserialize, Serialize};
+
+/// A parameter set.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize, clap::ValueEnum)]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum Params {
+    /// 128-bit security; infidelity about 1e-8 a rotation
+    #[default]
+    Std128,
+    /// 128-bit security; infidelity about 1e-12 a rotation, and slower
+    Std128Precise,
+    /// No security; gadgets small enough for a real device
+    Toy,
+}
+
+/// How key levels follow each other.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize, clap::ValueEnum)]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum Keys {
+    /// New keys at each level, so that no key is encrypted under itself
+    #[default]
+    Chain,
+    /// One level for any depth, which assumes circular security
+    Cyclic,
+}
+
+/// The top `levels` digits in base 2^`base_log`.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Decomposition {
+    pub base_log: u32,
+    pub levels: usize,
+}
+
+impl Decomposition {
+    /// The log of a digit's weight. Digits go from the least significant, as in `tfhe`.
+    pub fn shift(self, digit: usize) -> u32 {
+        64 - self.base_log * (self.levels - digit) as u32
+    }
+}
+
+/// The trapdoor function of a classical client.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct CommitmentSpec {
+    pub degree: usize,
+    pub modulus_bits: u32,
+    /// The trapdoor recovers this many bits of x from each ring element after the first two.
+    pub digit_bits: u32,
+    /// The standard deviation of the key's noise and of the trapdoor.
+    pub narrow: f64,
+    /// The standard deviation of the noise that the server holds in superposition.
+    pub wide: f64,
+}
+
+impl CommitmentSpec {
+    /// How many ring elements the public column has.
+    pub fn rows(&self) -> usize {
+        2 + self.modulus_bits.div_ceil(self.digit_bits) as usize
+    }
+}
+
+/// The figures of a parameter set. Noise is a standard deviation, as a fraction of q.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Spec {
+    /// The least of the keys' estimated classical attack costs.
+    pub security_bits: u32,
+    pub small_dimension: usize,
+    pub small_noise: f64,
+    /// Keyswitch masks are multiples of q / 2^this.
+    pub small_mask_bits: u32,
+    pub keyswitch: Decomposition,
+    pub degree: usize,
+    pub ring_noise: f64,
+    pub bootstrap: Decomposition,
+    pub recrypt: Decomposition,
+    /// Whether the claw has a key of its own, as short as the small key, in place of the ring key.
+    pub short_claw_key: bool,
+    /// The claw works modulo 2^this.
+    pub claw_bits: u32,
+    /// The hose works modulo 2^this.
+    pub hose_bits: u32,
+    /// With none, the commitment is the identity modulo 2, which hides nothing.
+    pub commitment: Option<CommitmentSpec>,
+}
+
+const COMMITMENT: CommitmentSpec = CommitmentSpec {
+    degree: 2048,
+    modulus_bits: 50,
+    digit_bits: 13,
+    narrow: 3.21,
+    wide: (1u64 << 21) as f64,
+};
+
+const STD128: Spec = Spec {
+    security_bits: 132,
+    small_dimension: 739,
+    small_noise: 1.8304520733507305e-5,
+    small_mask_bits: 32,
+    keyswitch: Decomposition { base_log: 3, levels: 4 },
+    degree: 2048,
+    ring_noise: 2.845267479601915e-15,
+    bootstrap: Decomposition { base_log: 23, levels: 1 },
+    recrypt: Decomposition { base_log: 16, levels: 2 },
+    short_claw_key: false,
+    claw_bits: 20,
+    hose_bits: 8,
+    commitment: Some(COMMITMENT),
+};
+
+const STD128_PRECISE: Spec = Spec {
+    bootstrap: Decomposition { base_log: 15, levels: 2 },
+    claw_bits: 26,
+    // Wider noise balances the branches better, and needs shorter digits to invert.
+    commitment: Some(CommitmentSpec { digit_bits: 9, wide: (1u64 << 28) as f64, ..COMMITMENT }),
+    ..STD128
+};
+
+const TOY: Spec = Spec {
+    security_bits: 0,
+    small_dimension: 2,
+    small_noise: 0.0,
+    // Rounding to Z_4 is then exact.
+    small_mask_bits: 2,
+    keyswitch: Decomposition { base_log: 8, levels: 4 },
+    degree: 32,
+    ring_noise: 0.0,
+    bootstrap: Decomposition { base_log: 15, levels: 2 },
+    recrypt: Decomposition { base_log: 16, levels: 2 },
+    short_claw_key: true,
+    claw_bits: 2,
+    hose_bits: 2,
+    commitment: None,
+};
+
+impl Params {
+    pub(crate) const ALL: [Self; 3] = [Self::Std128, Self::Std128Precise, Self::Toy];
+
+    pub(crate) fn spec(self) -> &'static Spec {
+        match self {
+            Self::Std128 => &STD128,
+            Self::Std128Precise => &STD128_PRECISE,
+            Self::Toy => &TOY,
+        }
+    }
+}
+
+impl Spec {
+    /// How many bits the claw's key has.
+    pub fn claw_dimension(&self) -> usize {
+        if self.short_claw_key { self.small_dimension } else { self.degree }
+    }
+}
+
+impl fmt::Display for Params {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(match self {
+            Self::Std128 => "std128",
+            Self::Std128Precise => "std128-precise",
+            Self::Toy => "toy",
+        })
+    }
+}
+
+impl fmt::Display for Keys {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(match self {
+            Self::Chain => "chain",
+            Self::Cyclic => "cyclic",
+        })
+    }
+}

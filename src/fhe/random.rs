@@ -1,0 +1,91 @@
+//! Randomness: a tree of seeds under keyed BLAKE3, each the key of a ChaCha12 stream.
+//!
+//! Files store seeds in place of what they expand to, so the labels and the order of draws are
+//! part of the file formats.
+
+use std::fmt;
+
+use rand::{Rng, RngCore, SeedableRng};
+use rand_chacha::ChaCha12Rng;
+use rand_distr::StandardNormal;
+use serde::{Deserialize, Serialize};
+use zeroize::{Zeroize, ZeroizeOnDrop};
+
+#[derive(Clone, Serialize, Deserialize, Zeroize, ZeroizeOnDrop)]
+pub(crate) struct Seed([u8; 32]);
+
+impl Seed {
+    /// From the operating system, or predictably from a number.
+    pub fn new(number: Option<u64>) -> Self {
+        match number {
+            Some(number) => Self([0; 32]).derive("predictable", &[number]),
+            None => Self(rand::rng().random()),
+        }
+    }
+
+    /// A seed that says nothing of this one or of any other derived from it.
+    pub fn derive(&self, label: &str, indices: &[u64]) -> Self {
+        let mut hasher = blake3::Hasher::new_keyed(&self.0);
+        hasher.update(label.as_bytes()).update(&[0]);
+        for index in indices {
+            hasher.update(&index.to_le_bytes());
+        }
+        Self(hasher.finalize().into())
+    }
+
+    /// The stream of this number. Different numbers give independent streams.
+    pub fn stream(&self, number: usize) -> ChaCha12Rng {
+        let mut stream = ChaCha12Rng::from_seed(self.0);
+        stream.set_stream(number as u64);
+        stream
+    }
+
+    /// A public name for the seed.
+    pub fn identity(&self) -> String {
+        self.derive("identity", &[]).0[..16].iter().map(|byte| format!("{byte:02x}")).collect()
+    }
+}
+
+impl fmt::Debug for Seed {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str("Seed(..)")
+    }
+}
+
+pub(crate) fn random_bits(stream: &mut impl RngCore, count: usize) -> Vec<bool> {
+    let mut word = 0;
+    (0..count)
+        .map(|i| {
+            if i % 32 == 0 {
+                word = stream.next_u32();
+            }
+            word >> (i % 32) & 1 == 1
+        })
+        .collect()
+}
+
+/// A rounded Gaussian modulo 2^`bits`, whose deviation is this fraction of the modulus.
+#[inline]
+pub(super) fn rounded_gaussian(stream: &mut impl Rng, deviation: f64, bits: u32) -> u64 {
+    if deviation == 0.0 {
+        return 0;
+    }
+    let value = stream.sample::<f64, _>(StandardNormal) * deviation * (1u128 << bits) as f64;
+    (value + 0.5f64.copysign(value)) as i64 as u64
+}
+
+/// An integer with probability proportional to exp(-x^2 / 2 deviation^2), by rejection from a
+/// uniform proposal. The tails that it cuts, at ten deviations, weigh under 2^-75.
+pub(super) fn discrete_gaussian(stream: &mut impl Rng, deviation: f64) -> i64 {
+    let bound = (10.0 * deviation).ceil() as i64;
+    loop {
+        let proposal = stream.random_range(-bound..=bound);
+        let exponent = 0.5 * (proposal as f64 / deviation).powi(2);
+        let threshold: f64 = stream.random();
+        // exp(t) >= 1 + t + t^2/2 settles most rejections without the exponential.
+        let may_pass = threshold * (1.0 + exponent * (1.0 + 0.5 * exponent)) < 1.0;
+        if may_pass && threshold < (-exponent).exp() {
+            return proposal;
+        }
+    }
+}

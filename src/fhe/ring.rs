@@ -1,0 +1,160 @@
+//! The negacyclic FFT of Z[X]/(X^N + 1): coefficient j and j + N/2 make one complex number, which
+//! is twisted by e^(i pi j / N) and transformed at size N/2.
+//!
+//! The loops are written for the compiler to vectorise, so callers run them inside [`vectorised`].
+
+use std::f64::consts::PI;
+use std::sync::OnceLock;
+
+use aligned_vec::{ABox, avec};
+use pulp::{Arch, Simd, WithSimd};
+use tfhe::core_crypto::prelude::ComputationBuffers;
+use tfhe_fft::c64;
+use tfhe_fft::ordered::FftAlgo;
+use tfhe_fft::unordered::{Method, Plan};
+
+/// One or more transformed polynomials, end to end.
+pub(super) type Spectra = ABox<[c64]>;
+
+/// Adding this to a value under 2^51 leaves the nearest integer in the mantissa's low bits.
+const ROUNDER: f64 = (3u64 << 51) as f64;
+
+pub(super) struct Transform {
+    plan: Plan,
+    cos: ABox<[f64]>,
+    sin: ABox<[f64]>,
+}
+
+/// A [`Transform`] with its working memory.
+pub(super) struct Fft {
+    transform: &'static Transform,
+    buffers: ComputationBuffers,
+}
+
+/// Runs `kernel` compiled for the widest vectors that this processor has.
+#[inline(always)]
+pub(super) fn vectorised<R>(kernel: impl FnOnce() -> R) -> R {
+    Arch::new().dispatch(kernel)
+}
+
+impl Transform {
+    fn new(degree: usize) -> Self {
+        let half = degree / 2;
+        // A measured plan would round differently from run to run, and seeded runs must repeat.
+        let plan = Plan::new(half, Method::UserProvided { base_algo: FftAlgo::Dif16, base_n: half.min(256) });
+        let table = |function: fn(f64) -> f64| {
+            let values = (0..half).map(|j| function(PI * j as f64 / degree as f64));
+            aligned_vec::AVec::from_iter(0, values).into_boxed_slice()
+        };
+        Self { plan, cos: table(f64::cos), sin: table(f64::sin) }
+    }
+}
+
+impl Fft {
+    pub fn new(degree: usize) -> Self {
+        static TRANSFORMS: [OnceLock<Transform>; 16] = [const { OnceLock::new() }; 16];
+        let transform = TRANSFORMS[degree.ilog2() as usize].get_or_init(|| Transform::new(degree));
+        let mut buffers = ComputationBuffers::new();
+        buffers.resize(transform.plan.fft_scratch().unaligned_bytes_required());
+        Self { transform, buffers }
+    }
+
+    /// The length of one spectrum.
+    pub fn half(&self) -> usize {
+        self.transform.cos.len()
+    }
+
+    pub fn zeros(&self, count: usize) -> Spectra {
+        avec![c64::ZERO; count * self.half()].into_boxed_slice()
+    }
+
+    /// Transforms the polynomial whose coefficients are `value` of those of `poly`.
+    #[inline(always)]
+    pub fn forward(&mut self, spectrum: &mut [c64], poly: &[u64], value: impl Fn(u64) -> f64) {
+        let Transform { plan, cos, sin } = self.transform;
+        let half = cos.len();
+        let (low, high, sin, spectrum) =
+            (&poly[..half], &poly[half..2 * half], &sin[..half], &mut spectrum[..half]);
+        for j in 0..half {
+            let (re, im) = (value(low[j]), value(high[j]));
+            spectrum[j] = c64::new(re * cos[j] - im * sin[j], re * sin[j] + im * cos[j]);
+        }
+        plan.fwd(spectrum, self.buffers.stack());
+    }
+
+    /// Transforms back, spoiling `spectrum`, and adds `word` of each coefficient to `poly`.
+    #[inline(always)]
+    pub fn add_backward(&mut self, poly: &mut [u64], spectrum: &mut [c64], word: impl Fn(f64) -> u64) {
+        let Transform { plan, cos, sin } = self.transform;
+        let half = cos.len();
+        plan.inv(spectrum, self.buffers.stack());
+        let (low, high) = poly[..2 * half].split_at_mut(half);
+        let (high, sin, spectrum, scale) =
+            (&mut high[..half], &sin[..half], &spectrum[..half], 1.0 / half as f64);
+        for j in 0..half {
+            let c64 { re, im } = spectrum[j];
+            low[j] = low[j].wrapping_add(word((re * cos[j] + im * sin[j]) * scale));
+            high[j] = high[j].wrapping_add(word((im * cos[j] - re * sin[j]) * scale));
+        }
+    }
+}
+
+/// The balanced digit at `shift`, of a word to which half the base was added at every digit.
+#[inline(always)]
+pub(super) fn digit(offset_word: u64, shift: u32, width: u32) -> f64 {
+    let unsigned = (offset_word >> shift) & ((1 << width) - 1);
+    // Writing into the mantissa of 2^52 converts without a 64-bit conversion, which AVX2 lacks.
+    const TWO_52: f64 = (1u64 << 52) as f64;
+    f64::from_bits(TWO_52.to_bits() | unsigned) - (TWO_52 + (1u64 << (width - 1)) as f64)
+}
+
+/// The nearest integer, modulo q.
+#[inline(always)]
+pub(super) fn nearest_integer(value: f64) -> u64 {
+    (value + ROUNDER).to_bits().wrapping_sub(ROUNDER.to_bits())
+}
+
+/// The fractional part, times q, to 51 bits.
+#[inline(always)]
+pub(super) fn fraction(value: f64) -> u64 {
+    let centred = value - ((value + ROUNDER) - ROUNDER);
+    (centred + 3.0).to_bits() << 13
+}
+
+/// `sum += left * right`, point by point.
+pub(super) fn multiply_add(sum: &mut [c64], left: &[c64], right: &[c64]) {
+    struct Kernel<'a>(&'a mut [c64], &'a [c64], &'a [c64]);
+
+    impl WithSimd for Kernel<'_> {
+        type Output = ();
+
+        #[inline(always)]
+        fn with_simd<S: Simd>(self, simd: S) {
+            let (sum, sum_rest) = S::as_mut_simd_c64s(self.0);
+            let ((left, left_rest), (right, right_rest)) = (S::as_simd_c64s(self.1), S::as_simd_c64s(self.2));
+            for (sum, (left, right)) in sum.iter_mut().zip(left.iter().zip(right)) {
+                *sum = simd.mul_add_e_c64s(*left, *right, *sum);
+            }
+            for (sum, (left, right)) in sum_rest.iter_mut().zip(left_rest.iter().zip(right_rest)) {
+                *sum += left * right;
+            }
+        }
+    }
+
+    Arch::new().dispatch(Kernel(sum, left, right));
+}
+
+/// `out = X^power * poly - subtrahend`, for a power below 2N.
+#[inline(always)]
+pub(super) fn rotate_and_subtract(out: &mut [u64], poly: &[u64], power: usize, subtrahend: &[u64]) {
+    let degree = poly.len();
+    let (shift, sign) = (power % degree, if power < degree { 0 } else { u64::MAX });
+    let (kept, wrapped) = poly.split_at(degree - shift);
+    let (out_low, out_high) = out.split_at_mut(shift);
+    for ((out, &word), &minus) in out_low.iter_mut().zip(wrapped).zip(subtrahend) {
+        *out = (word ^ !sign).wrapping_sub(!sign).wrapping_sub(minus);
+    }
+    for ((out, &word), &minus) in out_high.iter_mut().zip(kept).zip(&subtrahend[shift..]) {
+        *out = (word ^ sign).wrapping_sub(sign).wrapping_sub(minus);
+    }
+}

@@ -1,0 +1,143 @@
+//! Secret keys. Every level's keys come from one seed, so a secret of 32 bytes serves any depth.
+
+use std::marker::PhantomData;
+
+use rand::Rng;
+use rayon::prelude::*;
+use tfhe::core_crypto::prelude::{LweSecretKey, decrypt_lwe_ciphertext};
+use zeroize::Zeroizing;
+
+use super::ciphertext::{Frame, Lwe, Ring, Turns};
+use super::exact::{Limbs, add_binary_product};
+use super::keyswitch::SeededKeyswitch;
+use super::level::{Level, SeededLevel};
+use super::params::{Keys, Params, Spec};
+use super::random::{Seed, random_bits, rounded_gaussian};
+use super::ring::Fft;
+use super::seeded::{Kept, SeededRings};
+
+/// A binary polynomial.
+pub(crate) struct RingSecret<K> {
+    spec: &'static Spec,
+    pub(super) coefficients: Zeroizing<Vec<u64>>,
+    spectrum: Zeroizing<Limbs>,
+    key: PhantomData<K>,
+}
+
+impl<K: Sync> RingSecret<K> {
+    fn new(spec: &'static Spec, bits: &[bool]) -> Self {
+        let coefficients = Zeroizing::new(bits.iter().map(|&bit| u64::from(bit)).collect::<Vec<_>>());
+        let spectrum = Limbs::of(&mut Fft::new(spec.degree), &coefficients, Limbs::HALF_WORD, 1);
+        Self { spec, coefficients, spectrum: Zeroizing::new(spectrum), key: PhantomData }
+    }
+
+    /// Makes `count` ciphertexts. `plaintext(ciphertext, n)` goes in the n-th kept coefficient.
+    pub fn encrypt(
+        &self,
+        seed: &Seed,
+        count: usize,
+        kept: Kept,
+        plaintext: impl Fn(usize, usize) -> Turns + Sync,
+    ) -> SeededRings<K> {
+        let Spec { degree, ring_noise, .. } = *self.spec;
+        let (mask_seed, noise_seed) = (seed.derive("mask", &[]), seed.derive("noise", &[]));
+        let mut bodies = vec![0; count * kept.count(degree)];
+        bodies.par_chunks_mut(kept.count(degree)).with_min_len(64).enumerate().for_each_init(
+            || (Fft::new(degree), vec![0; degree], Zeroizing::new(vec![0; degree])),
+            |(fft, mask, product), (index, body)| {
+                mask_seed.stream(index).fill(&mut mask[..]);
+                product.fill(0);
+                add_binary_product(fft, product, mask, &self.spectrum);
+                let mut noise = noise_seed.stream(index);
+                kept.coefficients(degree).enumerate().for_each(|(n, i)| {
+                    let noisy =
+                        plaintext(index, n).0.wrapping_add(rounded_gaussian(&mut noise, ring_noise, 64));
+                    body[n] = product[i].wrapping_add(noisy);
+                });
+            },
+        );
+        SeededRings { degree, kept, mask_seed, bodies, key: PhantomData }
+    }
+
+    /// The plaintext with its noise.
+    pub fn phase(&self, ciphertext: &Lwe<K>) -> Turns {
+        Turns(decrypt_lwe_ciphertext(&LweSecretKey::from_container(&self.coefficients[..]), &ciphertext.0).0)
+    }
+
+    pub fn decrypt_bit(&self, ciphertext: &Lwe<K>) -> bool {
+        self.phase(ciphertext).rounded(1) == 1
+    }
+}
+
+/// The secret keys of every level.
+#[derive(Clone, Debug)]
+pub(crate) struct KeyChain {
+    pub params: Params,
+    pub keys: Keys,
+    pub seed: Seed,
+}
+
+impl KeyChain {
+    /// The seed of one of a level's secrets.
+    pub fn seed_of(&self, label: &str, level: Level) -> Seed {
+        self.seed.derive(label, &[u64::from(level.stored(self.keys).0)])
+    }
+
+    fn bits(&self, label: &str, level: Level, count: usize) -> Zeroizing<Vec<bool>> {
+        Zeroizing::new(random_bits(&mut self.seed_of(label, level).stream(0), count))
+    }
+
+    pub fn frame(&self, level: Level) -> RingSecret<Frame> {
+        let spec = self.params.spec();
+        RingSecret::new(spec, &self.bits("frame key", level, spec.degree))
+    }
+
+    pub fn ring(&self, level: Level) -> RingSecret<Ring> {
+        let spec = self.params.spec();
+        RingSecret::new(spec, &self.bits("ring key", level, spec.degree))
+    }
+
+    /// The key s, which is also the hose's.
+    pub fn small(&self, level: Level) -> Zeroizing<Vec<bool>> {
+        self.bits("small key", level, self.params.spec().small_dimension)
+    }
+
+    /// The key g of the claw.
+    pub fn claw(&self, level: Level) -> Zeroizing<Vec<bool>> {
+        let spec = self.params.spec();
+        self.bits(if spec.short_claw_key { "claw key" } else { "ring key" }, level, spec.claw_dimension())
+    }
+
+    /// The public material of one level. `salt` is secret, and new for each evaluation key.
+    pub fn publish(&self, level: Level, salt: &Seed) -> SeededLevel {
+        let spec = self.params.spec();
+        let seed = |label| salt.derive(label, &[u64::from(level.stored(self.keys).0)]);
+        let (frame, ring, next) = (self.frame(level), self.ring(level), self.frame(level.next()));
+        let small = self.small(level);
+
+        // Rows of minus the old key, so that adding the product takes the mask's share away.
+        let to_next = |label, from: &[u64]| {
+            let row = |digit, i: usize| Turns(from[i] << spec.recrypt.shift(digit)).negated();
+            next.encrypt(&seed(label), spec.recrypt.levels, Kept::ALL, row)
+        };
+        let rows_per_bit = 2 * spec.bootstrap.levels;
+        let bootstrap_row = |row: usize, i: usize| {
+            let weight = u64::from(small[row / rows_per_bit]) << spec.bootstrap.shift(row % rows_per_bit / 2);
+            let multiplies_mask = row.is_multiple_of(2);
+            if multiplies_mask {
+                Turns(weight * ring.coefficients[i]).negated()
+            } else {
+                Turns(weight).times(i == 0)
+            }
+        };
+        SeededLevel {
+            frame_to_small: SeededKeyswitch::generate(spec, &frame.coefficients, &small, &seed("keyswitch")),
+            bootstrap: ring.encrypt(&seed("bootstrap"), small.len() * rows_per_bit, Kept::ALL, bootstrap_row),
+            ring_to_next: to_next("ring to next", &ring.coefficients),
+            frame_to_next: (self.keys == Keys::Chain).then(|| to_next("frame to next", &frame.coefficients)),
+            ring_to_claw: spec.short_claw_key.then(|| {
+                SeededKeyswitch::generate(spec, &ring.coefficients, &self.claw(level), &seed("ring to claw"))
+            }),
+        }
+    }
+}

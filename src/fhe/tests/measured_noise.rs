@@ -1,0 +1,109 @@
+//! Each step's measured noise against its formula.
+
+use std::f64::consts::TAU;
+
+use super::*;
+use crate::fhe::random::discrete_gaussian;
+
+const SAMPLES: usize = 200;
+
+/// 200 samples fix a deviation to 5%, so the planner's safety factor is five standard errors.
+fn assert_matches(step: &str, measured: f64, variance: f64) {
+    let ratio = measured / variance.sqrt();
+    println!("{step}: measured 2^{:.2}, formula 2^{:.2}", measured.log2(), variance.log2() / 2.0);
+    assert!((0.75..noise::SAFETY).contains(&ratio), "{step}: measured / formula = {ratio}");
+}
+
+fn bit_errors(secret: &RingSecret<Frame>, bits: &[Lwe<Frame>]) -> f64 {
+    deviation(bits.iter().enumerate().map(|(i, bit)| error(secret.phase(bit), HALF.times(i % 2 == 1))))
+}
+
+#[test]
+fn encryption_keyswitch_and_recryption() {
+    let chain = chain(Params::Std128);
+    let (spec, level, frame) = (chain.params.spec(), level(&chain), chain.frame(Level(0)));
+    let bits = alternating_bits(&chain, SAMPLES);
+    assert_matches("fresh", bit_errors(&frame, &bits), noise::fresh(spec));
+
+    let public = |i: usize| {
+        let key = PublicKey::generate(&frame, &Seed::new(Some(i as u64)));
+        key.encrypt(spec, &[i % 2 == 1], &Seed::new(Some(1000 + i as u64)))[0].extract(0)
+    };
+    let public: Vec<_> = (0..SAMPLES).map(public).collect();
+    assert_matches("public key", bit_errors(&frame, &public), noise::public_encryption(spec));
+
+    let small = chain.small(Level(0));
+    let switched = level.to_small(&bits);
+    let phases = switched.iter().map(|bit| rounded_phase(&bit.rounded(32), 32, &small));
+    let errors = phases.enumerate().map(|(i, phase)| error(phase, HALF.times(i % 2 == 1)));
+    assert_matches("keyswitch", deviation(errors), noise::keyswitch(spec));
+
+    let recrypted: Vec<_> = bits.into_iter().map(|bit| level.recrypt(bit)).collect();
+    assert_matches("recrypt", bit_errors(&chain.frame(Level(1)), &recrypted), noise::recrypt(spec));
+}
+
+#[test]
+fn refresh_and_claw_angle() {
+    for params in [Params::Std128, Params::Std128Precise] {
+        let chain = chain(params);
+        let (spec, level, bits) = (params.spec(), level(&chain), alternating_bits(&chain, SAMPLES));
+        let refreshed = bit_errors(&chain.frame(Level(1)), &level.refresh(&bits));
+        assert_matches(
+            &format!("{params} refresh"),
+            refreshed,
+            noise::bootstrap(spec) + noise::recrypt(spec),
+        );
+        assert_matches(&format!("{params} angle"), claw_angle_error(&chain), noise::claw_angle(spec).powi(2));
+    }
+}
+
+#[test]
+fn the_toy_angle_is_within_its_formula() {
+    let formula = noise::claw_angle(Params::Toy.spec());
+    // A key of two bits is rarely half ones, so take the mean over many.
+    let chains = (0..40).map(|seed| KeyChain { seed: Seed::new(Some(seed)), ..chain(Params::Toy) });
+    let measured = deviation(chains.map(|chain| claw_angle_error(&chain)));
+    println!("toy angle: measured {measured:e}, formula {formula:e}");
+    assert!(measured > 0.0 && measured < noise::SAFETY * formula);
+}
+
+fn claw_angle_error(chain: &KeyChain) -> f64 {
+    let (spec, level, angle) = (chain.params.spec(), level(chain), Turns::from_radians(0.7));
+    let bits = level.to_small(&alternating_bits(chain, SAMPLES));
+    let steering =
+        level.to_claw(&level.signed(&bits, vec![Packed::trivial(spec.degree, |_| angle); SAMPLES]));
+    let key = chain.claw(Level(0));
+    let phases = steering.iter().map(|steering| rounded_phase(steering, spec.claw_bits, &key));
+    TAU * deviation(
+        phases.enumerate().map(|(i, phase)| error(phase, if i % 2 == 1 { angle.negated() } else { angle })),
+    )
+}
+
+#[test]
+fn a_hose_gate_fails_less_than_once_in_2_to_the_64() {
+    for params in Params::ALL {
+        assert!(noise::hose_failure_log2(params.spec()) < -64.0);
+    }
+}
+
+#[test]
+fn the_discrete_gaussian_has_its_probabilities() {
+    let (draws, deviation, mut stream) = (200_000, 3.21, Seed::new(Some(4)).stream(0));
+    let samples: Vec<i64> = (0..draws).map(|_| discrete_gaussian(&mut stream, deviation)).collect();
+    for value in -12..=12i64 {
+        let expected =
+            f64::from(draws) * (-0.5 * (value as f64 / deviation).powi(2)).exp() / (deviation * TAU.sqrt());
+        let seen = samples.iter().filter(|&&sample| sample == value).count() as f64;
+        assert!((seen - expected).abs() < 5.0 * expected.sqrt(), "{value}: {seen} against {expected}");
+    }
+}
+
+#[test]
+fn chained_keys_are_distinct_and_cyclic_keys_repeat() {
+    let chained = chain(Params::Std128);
+    let cyclic = KeyChain { keys: Keys::Cyclic, ..chained.clone() };
+    assert_ne!(chained.frame(Level(0)).coefficients, chained.frame(Level(1)).coefficients);
+    assert_ne!(chained.frame(Level(0)).coefficients, chained.ring(Level(0)).coefficients);
+    assert_ne!(chained.small(Level(0))[..], chained.claw(Level(0))[..739]);
+    assert_eq!(cyclic.frame(Level(0)).coefficients, cyclic.frame(Level(7)).coefficients);
+}

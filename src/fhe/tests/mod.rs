@@ -1,0 +1,39 @@
+mod commitment;
+mod measured_noise;
+mod stock;
+
+use super::*;
+
+fn chain(params: Params) -> KeyChain {
+    KeyChain { params, keys: Keys::Chain, seed: Seed::new(Some(1)) }
+}
+
+fn level(chain: &KeyChain) -> EvaluationLevel {
+    chain.publish(Level(0), &Seed::new(Some(2))).expand(chain.params.spec())
+}
+
+/// Independent encryptions of the bit `i % 2`.
+fn alternating_bits(chain: &KeyChain, count: usize) -> Vec<Lwe<Frame>> {
+    let rings =
+        chain.frame(Level(0)).encrypt(&Seed::new(Some(3)), count, Kept::ALL, |i, _| HALF.times(i % 2 == 1));
+    (0..count).map(|i| rings.get(i).extract(0)).collect()
+}
+
+/// `found - expected`, as a fraction of q.
+fn error(found: Turns, expected: Turns) -> f64 {
+    found.0.wrapping_sub(expected.0) as i64 as f64 / 2f64.powi(64)
+}
+
+fn deviation(errors: impl IntoIterator<Item = f64>) -> f64 {
+    let errors: Vec<f64> = errors.into_iter().collect();
+    (errors.iter().map(|e| e * e).sum::<f64>() / errors.len() as f64).sqrt()
+}
+
+fn rounded_phase(ciphertext: &Rounded, bits: u32, key: &[bool]) -> Turns {
+    let terms = ciphertext
+        .mask
+        .iter()
+        .zip(key)
+        .map(|(&word, &bit)| (u64::from(word) << (64 - bits)) * u64::from(bit));
+    Turns(terms.fold(ciphertext.body.0, u64::wrapping_sub))
+}

@@ -1,0 +1,127 @@
+//! Our kernels against the stock routines of `tfhe`: bit for bit where both are exact.
+
+use tfhe::core_crypto::algorithms::polynomial_algorithms::polynomial_wrapping_add_mul_assign;
+use tfhe::core_crypto::prelude::*;
+
+use super::{Kept, Level, Lwe, Packed, Params, Ring, Seed, SeededRings, Turns};
+use super::{alternating_bits, chain, error, level, noise, random_bits};
+use crate::fhe::exact::{Limbs, add_binary_product};
+use crate::fhe::params::Decomposition;
+use crate::fhe::ring::Fft;
+
+const DEGREE: usize = 2048;
+
+fn sizes(decomposition: Decomposition) -> (DecompositionBaseLog, DecompositionLevelCount) {
+    (DecompositionBaseLog(decomposition.base_log as usize), DecompositionLevelCount(decomposition.levels))
+}
+
+fn expanded<K>(rings: &SeededRings<K>) -> Vec<u64> {
+    (0..rings.len()).flat_map(|i| rings.get(i).0.into_container()).collect()
+}
+
+fn stock_product(left: &[u64], right: &[u64]) -> Vec<u64> {
+    let mut product = Polynomial::new(0, PolynomialSize(left.len()));
+    polynomial_wrapping_add_mul_assign(
+        &mut product,
+        &Polynomial::from_container(left),
+        &Polynomial::from_container(right),
+    );
+    product.into_container()
+}
+
+fn random_words(seed: u64) -> Vec<u64> {
+    let mut words = vec![0; DEGREE];
+    rand::Rng::fill(&mut Seed::new(Some(seed)).stream(0), &mut words[..]);
+    words
+}
+
+#[test]
+fn binary_products_are_exact_even_at_the_extremes() {
+    let random_key: Vec<u64> = random_words(1).iter().map(|word| word & 1).collect();
+    let mut fft = Fft::new(DEGREE);
+    for key in [random_key, vec![1; DEGREE]] {
+        for poly in
+            [random_words(2), vec![0x7fff_ffff_7fff_ffff; DEGREE], vec![0x7fff_ffff_8000_0000; DEGREE]]
+        {
+            let (mut product, spectrum) = (vec![0; DEGREE], Limbs::of(&mut fft, &key, Limbs::HALF_WORD, 1));
+            add_binary_product(&mut fft, &mut product, &poly, &spectrum);
+            assert_eq!(product, stock_product(&poly, &key));
+        }
+    }
+}
+
+#[test]
+fn full_products_are_exact_to_51_bits() {
+    let (left, right, mut fft) = (random_words(1), random_words(2), Fft::new(DEGREE));
+    let factors = [&left, &right].map(|poly| Limbs::of(&mut fft, poly, 17, 3));
+    let (mut sum, mut product) = (Limbs::zero(&fft, 17, 3), vec![0; DEGREE]);
+    sum.add_product(&fft, &factors[0], &factors[1]);
+    sum.add_to(&mut fft, &mut product);
+    assert!(product.iter().zip(stock_product(&left, &right)).all(|(ours, stock)| ours << 13 == stock << 13));
+}
+
+#[test]
+fn a_chosen_sum_equals_the_sum_of_extracted_samples() {
+    let rings =
+        chain(Params::Std128).frame(Level(0)).encrypt(&Seed::new(Some(1)), 3, Kept::ALL, |_, _| Turns(0));
+    let choices = random_bits(&mut Seed::new(Some(2)).stream(0), 3 * DEGREE);
+    let mut stock = Lwe::zero(DEGREE);
+    for ring in 0..3 {
+        let packed = rings.get(ring);
+        (0..DEGREE).filter(|i| choices[ring * DEGREE + i]).for_each(|i| stock += &packed.extract(i));
+    }
+    assert_eq!(rings.sum_where(DEGREE, |ring, i| choices[ring * DEGREE + i]).0, stock.0);
+}
+
+#[test]
+fn the_keyswitch_is_the_stock_one() {
+    let chain = chain(Params::Std128);
+    let (spec, level, bits) = (chain.params.spec(), level(&chain), alternating_bits(&chain, 3));
+    let ((base, levels), size) = (sizes(spec.keyswitch), LweSize(spec.small_dimension + 1));
+    let key = LweKeyswitchKey::from_container(
+        &level.frame_to_small.rows[..],
+        base,
+        levels,
+        size,
+        CiphertextModulus::new_native(),
+    );
+    for (bit, ours) in bits.iter().zip(level.to_small(&bits)) {
+        let mut stock = LweCiphertext::new(0u32, size, CiphertextModulus::new_native());
+        keyswitch_lwe_ciphertext_with_scalar_change(&key, &bit.0, &mut stock);
+        assert_eq!(ours.0, stock);
+    }
+}
+
+#[test]
+fn the_stock_bootstrap_and_ring_keyswitch_agree_on_our_keys() {
+    let chain = chain(Params::Std128Precise);
+    let (spec, seeded) = (chain.params.spec(), chain.publish(Level(0), &Seed::new(Some(2))));
+    let (level, ring, native) = (seeded.expand(spec), chain.ring(Level(0)), CiphertextModulus::new_native());
+    let (glwe, degree) = (GlweSize(2), PolynomialSize(DEGREE));
+
+    let (base, levels) = sizes(spec.bootstrap);
+    let key =
+        LweBootstrapKey::from_container(expanded(&seeded.bootstrap), glwe, degree, base, levels, native);
+    let mut fourier = FourierLweBootstrapKey::new(key.input_lwe_dimension(), glwe, degree, base, levels);
+    convert_standard_lwe_bootstrap_key_to_fourier(&key, &mut fourier);
+
+    // The stock ring keyswitch subtracts rows of the key, where ours adds rows of its negative.
+    let rows: Vec<u64> = expanded(&seeded.ring_to_next).iter().map(|word| word.wrapping_neg()).collect();
+    let (base, levels) = sizes(spec.recrypt);
+    let to_next = GlweKeyswitchKey::from_container(rows, base, levels, glwe, degree, native);
+
+    // Every coefficient differs, so a rotation off by one would show.
+    let vector = Packed::<Ring>::trivial(DEGREE, |i| Turns((i as u64) << 52));
+    let inputs = level.to_small(&alternating_bits(&chain, 4));
+    for (input, ours) in inputs.iter().zip(level.bootstrap(&inputs, vec![vector.clone(); 4])) {
+        let mut stock = Lwe::zero(DEGREE);
+        programmable_bootstrap_lwe_ciphertext(&input.0, &mut stock.0, &vector.0, &fourier);
+        assert!(error(ring.phase(&ours), ring.phase(&stock)).abs() < 10.0 * noise::bootstrap(spec).sqrt());
+
+        let mut switched = Packed::from_words(vec![0; 2 * DEGREE]);
+        keyswitch_glwe_ciphertext(&to_next, &ours.embed().0, &mut switched.0);
+        let next = chain.frame(Level(1));
+        let gap = error(next.phase(&level.ring_to_next(&ours)), next.phase(&switched.extract(0)));
+        assert!(gap.abs() < 10.0 * noise::recrypt(spec).sqrt());
+    }
+}
