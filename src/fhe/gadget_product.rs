@@ -63,12 +63,16 @@ impl Rows {
         let (half, Decomposition { base_log, levels }) = (fft.half(), self.decomposition);
         // Half a step rounds to nearest, and half the base at each digit balances it.
         let offset: u64 = (0..=levels).map(|level| 1 << (self.decomposition.shift(level) - 1)).sum();
+        // An earlier FFT leaves words with few low bits, so ties are common. Rounding them all up would
+        // add the same error through every key bit, so they go to even.
+        let lowest = self.decomposition.shift(0);
+        let round = |word: u64| word.wrapping_add(offset - 1).wrapping_add(word >> lowest & 1);
         let mut rows = self.products[product].chunks_exact(2 * half);
         sum.fill(c64::ZERO);
         for level in 0..levels {
             let shift = self.decomposition.shift(level);
             for (poly, row) in polys.chunks_exact(2 * half).zip(&mut rows) {
-                fft.forward(digits, poly, |word| digit(word.wrapping_add(offset), shift, base_log));
+                fft.forward(digits, poly, |word| digit(round(word), shift, base_log));
                 for (sum, row) in sum.chunks_exact_mut(half).zip(row.chunks_exact(half)) {
                     multiply_add(sum, digits, row);
                 }

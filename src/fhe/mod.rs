@@ -25,10 +25,10 @@ mod secret;
 mod seeded;
 mod words;
 
-pub(crate) use ciphertext::{Frame, HALF, Lwe, Packed, QUARTER, Ring, Rounded, SmallLwe, Turns};
+pub(crate) use ciphertext::{Frame, HALF, Lwe, Packed, QUARTER, Ring, Rounded, Turns};
 pub(crate) use commitment::{Branches, Commitment, CommitmentKey, CommitmentOpening, Trapdoor};
 pub(crate) use level::{EvaluationLevel, Level, SeededLevel};
-pub(crate) use params::{CommitmentSpec, Spec};
+pub(crate) use params::Spec;
 pub use params::{Keys, Params};
 pub(crate) use public_key::PublicKey;
 pub(crate) use random::{Seed, random_bits};

@@ -3,6 +3,7 @@
 use std::collections::HashMap;
 
 use super::*;
+use crate::fhe::params::CommitmentSpec;
 
 /// Inverts `count` commitments. Returns the measured and the predicted margin, in deviations.
 fn invert_many(params: Params, count: u64) -> (f64, f64) {

@@ -40,6 +40,11 @@ fn encryption_keyswitch_and_recryption() {
 
     let recrypted: Vec<_> = bits.into_iter().map(|bit| level.recrypt(bit)).collect();
     assert_matches("recrypt", bit_errors(&chain.frame(Level(1)), &recrypted), noise::recrypt(spec));
+
+    // A mask that came out of the FFT is not uniform in its low bits, and must do no worse.
+    let next = chain.publish(Level(1), &Seed::new(Some(2))).expand(spec);
+    let twice: Vec<_> = recrypted.into_iter().map(|bit| next.recrypt(bit)).collect();
+    assert_matches("recrypt twice", bit_errors(&chain.frame(Level(2)), &twice), 2.0 * noise::recrypt(spec));
 }
 
 #[test]
