@@ -1,0 +1,22 @@
+//! From a circuit to the server's schedule: lowering, fewer rotations, rounds, the pad-key frame
+//! and the noise bound. Each pass takes time in proportion to the gates, at a given width.
+
+mod angles;
+mod frame;
+pub(crate) mod lower;
+mod merge;
+mod passes;
+mod paulis;
+mod prune;
+mod refresh;
+mod rounds;
+mod schedule;
+mod slots;
+mod stages;
+mod synthesis;
+mod tableau;
+
+pub(crate) use passes::{Planned, Request, plan};
+pub(crate) use refresh::NoiseModel;
+pub(crate) use schedule::{Rotation, RotationAngle, Schedule, Stage, Step};
+pub(crate) use slots::{Slot, Slots};

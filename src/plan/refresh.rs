@@ -1,0 +1,145 @@
+//! Tracks a bound on every slot's noise, and schedules a refresh, a stage ahead, where a key would
+//! otherwise pass the limit.
+//!
+//! Noise that only one slot has adds in squares. Noise that was folded into several slots may be
+//! the same in each, so in a sum of slots it adds linearly.
+
+use super::schedule::{Schedule, Stage};
+use super::slots::{Slot, Slots};
+use crate::error::Error;
+
+/// The variance that each step leaves or adds, and the deviation that a key may reach.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct NoiseModel {
+    pub drawn: f64,
+    pub carried: f64,
+    pub refreshed: f64,
+    pub byproduct: f64,
+    pub limit: f64,
+}
+
+#[derive(Clone, Copy, Default)]
+struct Noise {
+    own_variance: f64,
+    shared_deviation: f64,
+}
+
+#[derive(Clone, Default)]
+struct Bounds(Vec<Noise>);
+
+impl Bounds {
+    fn at(&mut self, slot: Slot) -> &mut Noise {
+        if self.0.len() <= slot {
+            self.0.resize(slot + 1, Noise::default());
+        }
+        &mut self.0[slot]
+    }
+
+    fn deviation(&self, slots: impl IntoIterator<Item = Slot>) -> f64 {
+        let noises = slots.into_iter().filter_map(|slot| self.0.get(slot));
+        let (own, shared) = noises
+            .fold((0.0, 0.0), |sum, noise| (sum.0 + noise.own_variance, sum.1 + noise.shared_deviation));
+        own.sqrt() + shared
+    }
+
+    fn add(&mut self, source: Noise, targets: &Slots) {
+        let is_shared = targets.iter().nth(1).is_some();
+        for slot in targets.iter() {
+            let target = self.at(slot);
+            if is_shared {
+                target.shared_deviation = (target.shared_deviation.powi(2) + source.own_variance).sqrt();
+            } else {
+                target.own_variance += source.own_variance;
+            }
+            target.shared_deviation += source.shared_deviation;
+        }
+    }
+
+    fn begin(mut self, stage: &Stage, index: usize, model: &NoiseModel) -> Self {
+        for (slot, targets) in &stage.folds {
+            let source = std::mem::take(self.at(*slot));
+            self.add(source, targets);
+        }
+        for &(slot, _) in &stage.draws {
+            self.at(slot).own_variance = model.drawn + index as f64 * model.carried;
+        }
+        self
+    }
+
+    fn carry(&self, stage: &Stage, model: &NoiseModel) -> Self {
+        let mut next = Self::default();
+        for slot in stage.carried.iter() {
+            let noise = self.0.get(slot).copied().unwrap_or_default();
+            *next.at(slot) = if stage.refreshed.contains(slot) {
+                Noise { own_variance: model.refreshed, shared_deviation: 0.0 }
+            } else {
+                Noise { own_variance: noise.own_variance + model.carried, ..noise }
+            };
+        }
+        for rotation in &stage.rotations {
+            next.add(Noise { own_variance: model.byproduct, shared_deviation: 0.0 }, &rotation.lands);
+        }
+        next
+    }
+
+    /// Every slot of a key that the stage uses, or on its own, that is over the limit.
+    fn too_noisy(&self, schedule: &Schedule, index: usize, limit: f64) -> Slots {
+        let mut noisy: Slots = (0..self.0.len()).filter(|&slot| self.deviation([slot]) > limit).collect();
+        let steering = schedule.stages[index].rotations.iter().map(|rotation| &rotation.key);
+        let outputs = (index + 1 == schedule.stages.len()).then(|| schedule.output_keys());
+        let keys = steering.chain(outputs.into_iter().flatten());
+        keys.filter(|key| self.deviation(key.iter()) > limit).for_each(|key| noisy.include(key));
+        noisy
+    }
+}
+
+pub(super) fn schedule_refreshes(schedule: &mut Schedule, model: &NoiseModel) -> Result<(), Error> {
+    let mut bounds = Bounds::default().begin(&schedule.stages[0], 0, model);
+    let mut index = 0;
+    while let [stage, following, ..] = &schedule.stages[index..] {
+        let next = bounds.carry(stage, model).begin(following, index + 1, model);
+        let mut noisy = next.too_noisy(schedule, index + 1, model.limit);
+        if noisy.is_empty() {
+            (bounds, index) = (next, index + 1);
+            continue;
+        }
+        let folded_in = following.folds.iter().filter(|(_, targets)| targets.meets(&noisy));
+        noisy.include(&folded_in.map(|(slot, _)| *slot).collect());
+        noisy.exclude(&stage.refreshed);
+
+        // Refresh the noisiest, and look again.
+        let candidates = || noisy.iter().filter(|&slot| stage.carried.contains(slot));
+        let worst = candidates().map(|slot| bounds.deviation([slot])).fold(0.0, f64::max);
+        if worst > model.refreshed.sqrt() / 2.0 {
+            let chosen = candidates().filter(|&slot| bounds.deviation([slot]) >= worst / 2.0).collect();
+            schedule.stages[index].refreshed.include(&chosen);
+        } else {
+            insert_idle_stage(&mut schedule.stages, index)?;
+        }
+    }
+    schedule.output_noise =
+        schedule.output_keys().map(|key| bounds.deviation(key.iter())).fold(0.0, f64::max);
+    Ok(())
+}
+
+/// For when refreshing in stage `index` is not enough, since the noise comes after it: from the
+/// stage's own byproducts, or from the next stage's folds. A stage with no gadgets can refresh either.
+fn insert_idle_stage(stages: &mut Vec<Stage>, index: usize) -> Result<(), Error> {
+    let ends_the_run = index + 2 == stages.len();
+    let [stage, following, ..] = &mut stages[index..] else { unreachable!("the last stage carries nothing") };
+    let mut idle = Stage { carried: stage.carried.clone(), ..Stage::default() };
+    let is_followed_by_idle = following.rotations.is_empty() && !ends_the_run;
+    if is_followed_by_idle || stage.rotations.is_empty() && following.folds.is_empty() {
+        return Err(Error::Unsupported(
+            "the pad keys would be too noisy to use; try --params std128-precise or --gadget claw".into(),
+        ));
+    }
+    if stage.rotations.is_empty() {
+        idle.folds = std::mem::take(&mut following.folds);
+        idle.carried.exclude(&idle.folds.iter().map(|(slot, _)| *slot).collect());
+    }
+    stage.rotations.iter().for_each(|rotation| idle.carried.include(&rotation.lands));
+    stage.refreshed = Slots::default();
+    stages.insert(index + 1, idle);
+    Ok(())
+}

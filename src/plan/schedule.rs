@@ -1,0 +1,111 @@
+//! What the server does, stage by stage. Job folders store it, so its form is a file format.
+//!
+//! Every pad key is a sum of ciphertexts stored in slots. A stage first tidies and fills its slots,
+//! then runs its steps and rotations, and then carries the slots to the next key level, where its
+//! gadgets' byproducts land. The last stage has no rotations and carries nothing.
+
+use qfhe_backend::{Gate, PairGate};
+use serde::{Deserialize, Serialize};
+
+use super::slots::{Slot, Slots};
+use crate::circuit::{Record, Wire};
+
+/// A step that needs no gadget.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub(crate) enum Step {
+    Gate(Gate, Wire),
+    Pair(PairGate, Wire, Wire),
+    Measure(Wire, Record),
+    Reset(Wire),
+    /// A Pauli if the padded bit is 1. The bit's key has gone into the wire's.
+    PauliIf(Gate, Wire, Record),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub(crate) enum RotationAngle {
+    Radians(f64),
+    /// The client's encrypted angle of this number.
+    Private(u32),
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Rotation {
+    /// How many of the stage's steps come before it.
+    pub after: u32,
+    pub wire: Wire,
+    pub angle: RotationAngle,
+    /// The slots whose sum is the wire's X key.
+    pub key: Slots,
+    /// The next stage's slots to which its byproduct is added.
+    pub lands: Slots,
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Stage {
+    /// Each slot is emptied into those of its set.
+    pub folds: Vec<(Slot, Slots)>,
+    /// Each slot is filled with the client's packed bit of this number.
+    pub draws: Vec<(Slot, u32)>,
+    pub steps: Vec<Step>,
+    pub rotations: Vec<Rotation>,
+    pub carried: Slots,
+    /// Those of the carried slots that are bootstrapped on the way.
+    pub refreshed: Slots,
+}
+
+/// One classical bit of the result: the XOR of padded bits, a constant and an encrypted key.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub(crate) struct OutputBit {
+    pub records: Vec<Record>,
+    pub flipped: bool,
+    pub key: Slots,
+}
+
+/// The state that is handed back before the last measurements.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub(crate) struct OutputState {
+    /// The X and Z key of each declared qubit.
+    pub keys: Vec<[Slots; 2]>,
+    pub measurements: Vec<Step>,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Schedule {
+    pub qubits: u32,
+    pub wires: u32,
+    pub records: u32,
+    /// Random bits that it draws beyond the two pads of each qubit.
+    pub spare_bits: u32,
+    /// How many wires a simulator can expect to be entangled at once.
+    pub entangled: u32,
+    pub stages: Vec<Stage>,
+    pub register_widths: Vec<u32>,
+    pub outputs: Vec<OutputBit>,
+    pub state: Option<OutputState>,
+    /// A bound on the deviation of any output key's noise, as a fraction of q.
+    pub output_noise: f64,
+}
+
+impl Schedule {
+    /// The stages that end by moving on to further keys.
+    pub fn carrying_stages(&self) -> &[Stage] {
+        &self.stages[..self.stages.len().saturating_sub(1)]
+    }
+
+    pub fn gadgets(&self) -> usize {
+        self.stages.iter().map(|stage| stage.rotations.len()).sum()
+    }
+
+    pub fn rounds(&self) -> usize {
+        self.stages.iter().filter(|stage| !stage.rotations.is_empty()).count()
+    }
+
+    pub fn refreshes(&self) -> usize {
+        self.stages.iter().map(|stage| stage.refreshed.iter().count()).sum()
+    }
+
+    pub fn output_keys(&self) -> impl Iterator<Item = &Slots> {
+        let of_state = self.state.iter().flat_map(|state| state.keys.iter().flatten());
+        self.outputs.iter().map(|bit| &bit.key).chain(of_state)
+    }
+}

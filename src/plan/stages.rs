@@ -1,0 +1,209 @@
+//! Walks the rounds with the pad-key frame, and writes down each stage.
+
+use std::collections::HashMap;
+
+use qfhe_backend::Gate;
+
+use super::frame::Frame;
+use super::paulis::{X, Z, wires};
+use super::schedule::{OutputBit, OutputState, Rotation, RotationAngle, Schedule, Stage, Step};
+use super::slots::{Slot, Slots};
+use crate::circuit::{Angle, Circuit, FormulaId, Instruction, Parity, Wire};
+
+struct Walker {
+    frame: Frame,
+    stage: Stage,
+    /// This stage's byproducts that have a slot of their own, and their rotations.
+    unfolded: HashMap<Slot, usize>,
+    /// The slots that are empty until this stage's byproducts land.
+    awaited: Slots,
+    /// How many instructions or outputs still need each wire's and each record's key.
+    wire_uses: Vec<usize>,
+    record_uses: Vec<usize>,
+    /// The wires in a basis state whose Z key the server knows.
+    exposed: Vec<bool>,
+    drawn: u32,
+    private_angles: Vec<FormulaId>,
+}
+
+/// With `last_measurements`, the state is handed back before those.
+/// Also returns the formula of each private angle.
+pub(super) fn into_stages(
+    circuit: &Circuit,
+    rounds: &[Vec<Instruction>],
+    registers: &[Vec<Parity>],
+    records: u32,
+    last_measurements: Option<&[Instruction]>,
+) -> (Schedule, Vec<FormulaId>) {
+    let (qubits, wire_count) = (circuit.qubits, circuit.qubits + circuit.ancillas);
+    let mut walker = Walker {
+        frame: Frame::new(wire_count, records),
+        stage: Stage::default(),
+        unfolded: HashMap::new(),
+        awaited: Slots::default(),
+        wire_uses: (0..wire_count)
+            .map(|wire| usize::from(last_measurements.is_some() && wire < qubits))
+            .collect(),
+        record_uses: vec![0; records as usize],
+        exposed: (0..wire_count).map(|wire| wire >= qubits).collect(),
+        drawn: 2 * qubits,
+        private_angles: Vec::new(),
+    };
+    walker.count_uses(rounds.iter().flatten().chain(last_measurements.unwrap_or_default()), registers);
+    for wire in (0..qubits).filter(|&wire| walker.wire_uses[wire as usize] > 0).collect::<Vec<_>>() {
+        walker.draw(Wire(wire), X, 2 * wire);
+        walker.draw(Wire(wire), Z, 2 * wire + 1);
+    }
+
+    let mut stages = Vec::new();
+    for (index, round) in rounds.iter().enumerate() {
+        if index > 0 {
+            walker.stage.folds = walker.frame.tidy();
+        }
+        round.iter().for_each(|&instruction| walker.walk(instruction));
+        if !walker.stage.rotations.is_empty() {
+            stages.push(walker.end_stage());
+        }
+    }
+    stages.push(std::mem::take(&mut walker.stage));
+    let state = last_measurements.map(|measurements| {
+        let keys = walker.frame.wires.0[..qubits as usize].to_vec();
+        measurements.iter().for_each(|&instruction| walker.walk(instruction));
+        OutputState { keys, measurements: std::mem::take(&mut walker.stage.steps) }
+    });
+
+    let output = |bit: &Parity| {
+        let mut key = Slots::default();
+        bit.records.iter().for_each(|record| key ^= &walker.frame.records[record.0 as usize]);
+        OutputBit { records: bit.records.clone(), flipped: bit.flipped, key }
+    };
+    let mut schedule = Schedule {
+        qubits,
+        wires: wire_count,
+        records,
+        spare_bits: walker.drawn - 2 * qubits,
+        entangled: wire_count,
+        stages,
+        register_widths: registers.iter().map(|register| register.len() as u32).collect(),
+        outputs: registers.iter().flatten().map(output).collect(),
+        state,
+        output_noise: 0.0,
+    };
+    carry_only_outputs_last(&mut schedule);
+    (schedule, walker.private_angles)
+}
+
+fn carry_only_outputs_last(schedule: &mut Schedule) {
+    let mut needed = Slots::default();
+    schedule.output_keys().for_each(|key| needed.include(key));
+    if let [.., last, _] = &mut schedule.stages[..] {
+        last.carried = last.carried.iter().filter(|&slot| needed.contains(slot)).collect();
+    }
+}
+
+impl Walker {
+    fn count_uses<'a>(
+        &mut self,
+        instructions: impl Iterator<Item = &'a Instruction>,
+        registers: &[Vec<Parity>],
+    ) {
+        for &instruction in instructions {
+            wires(instruction).for_each(|wire| self.wire_uses[wire.0 as usize] += 1);
+            if let Instruction::PauliIf(_, _, record) = instruction {
+                self.record_uses[record.0 as usize] += 1;
+            }
+        }
+        for record in registers.iter().flatten().flat_map(|bit| &bit.records) {
+            self.record_uses[record.0 as usize] += 1;
+        }
+    }
+
+    fn draw(&mut self, wire: Wire, exponent: usize, packed_bit: u32) {
+        let slot = self.frame.new_slot();
+        self.frame.wires.of(wire)[exponent].toggle(slot);
+        self.stage.draws.push((slot, packed_bit));
+    }
+
+    /// A basis state takes any Z key. A fresh secret one, drawn before the wire can leave that
+    /// state, keeps its later results from the server.
+    fn cover(&mut self, wire: Wire) {
+        if std::mem::take(&mut self.exposed[wire.0 as usize]) {
+            self.draw(wire, Z, self.drawn);
+            self.drawn += 1;
+        }
+    }
+
+    fn walk(&mut self, instruction: Instruction) {
+        if matches!(instruction, Instruction::Gate(Gate::H, _) | Instruction::Pair(..)) {
+            wires(instruction).for_each(|wire| self.cover(wire));
+        }
+        self.frame.wires.carry(instruction);
+        match instruction {
+            Instruction::Gate(gate, wire) => self.stage.steps.push(Step::Gate(gate, wire)),
+            Instruction::Pair(gate, first, second) => self.stage.steps.push(Step::Pair(gate, first, second)),
+            Instruction::Rotate(wire, angle) => self.rotate(wire, angle),
+            Instruction::Measure(wire, record) => {
+                let [x, z] = self.frame.wires.of(wire);
+                *z = Slots::default();
+                if self.record_uses[record.0 as usize] > 0 {
+                    self.frame.records[record.0 as usize] = x.clone();
+                }
+                self.exposed[wire.0 as usize] = true;
+                self.stage.steps.push(Step::Measure(wire, record));
+            }
+            Instruction::Reset(wire) => {
+                *self.frame.wires.of(wire) = Default::default();
+                self.exposed[wire.0 as usize] = true;
+                self.stage.steps.push(Step::Reset(wire));
+            }
+            Instruction::PauliIf(pauli, wire, record) => {
+                let index = record.0 as usize;
+                self.frame.wires.multiply(pauli, wire, &self.frame.records[index]);
+                self.record_uses[index] -= 1;
+                if self.record_uses[index] == 0 {
+                    self.frame.records[index] = Slots::default();
+                }
+                self.stage.steps.push(Step::PauliIf(pauli, wire, record));
+            }
+        }
+        for wire in wires(instruction) {
+            self.wire_uses[wire.0 as usize] -= 1;
+            if self.wire_uses[wire.0 as usize] == 0 {
+                *self.frame.wires.of(wire) = Default::default();
+            }
+        }
+    }
+
+    fn rotate(&mut self, wire: Wire, angle: Angle) {
+        let angle = match angle {
+            Angle::Public(radians) => RotationAngle::Radians(radians),
+            Angle::Private(formula) => {
+                self.private_angles.push(formula);
+                RotationAngle::Private(self.private_angles.len() as u32 - 1)
+            }
+        };
+        let slot = self.frame.new_slot();
+        let [x, z] = self.frame.wires.of(wire);
+        debug_assert!(!x.meets(&self.awaited), "a rotation is steered by a byproduct of its own round");
+        z.toggle(slot);
+        self.awaited.toggle(slot);
+        self.unfolded.insert(slot, self.stage.rotations.len());
+        let (after, lands) = (self.stage.steps.len() as u32, [slot].into_iter().collect());
+        self.stage.rotations.push(Rotation { after, wire, angle, key: x.clone(), lands });
+
+        if self.frame.is_crowded_by(self.unfolded.len()) {
+            let unfolded = std::mem::take(&mut self.unfolded);
+            for (slot, older) in self.frame.fold(|slot| unfolded.contains_key(&slot)) {
+                self.awaited.toggle(slot);
+                self.stage.rotations[unfolded[&slot]].lands = older;
+            }
+        }
+    }
+
+    fn end_stage(&mut self) -> Stage {
+        self.stage.carried = self.frame.in_use();
+        self.stage.carried.exclude(&std::mem::take(&mut self.awaited));
+        self.unfolded.clear();
+        std::mem::take(&mut self.stage)
+    }
+}
