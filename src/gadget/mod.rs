@@ -1,0 +1,13 @@
+//! The gadgets that apply a non-Clifford rotation under an encrypted pad key, and what the server
+//! is supplied with to run them.
+
+pub(crate) mod claw;
+mod design;
+pub(crate) mod hose;
+pub(crate) mod pattern;
+mod scheme;
+mod supply;
+
+pub(crate) use design::{Design, Hints};
+pub use scheme::{Client, Gadget, Scheme};
+pub(crate) use supply::{Arrival, EncryptedInput, GadgetId, InputState, Levels, Receipt, Supply};

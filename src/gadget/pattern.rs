@@ -1,0 +1,100 @@
+//! Measurement patterns, and their lowering to dynamic circuits.
+//!
+//! A gadget's qubits are the nodes. The server entangles them with each other and with the data
+//! wire, and measures every one; an outcome is filed under its node's number.
+
+use qfhe_backend::{Bit, Condition, Gate, Op, PairGate, Qubit};
+
+/// One of a gadget's qubits, or the data wire.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub(crate) struct Node(pub u32);
+
+impl Node {
+    pub const WIRE: Self = Self(u32::MAX);
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Command {
+    /// diag(1, e^(i angle)) on the wire.
+    Phase(f64),
+    /// A controlled X from the first node to the second.
+    Entangle(Node, Node),
+    MeasureZ(Node),
+    MeasureX(Node),
+    /// An X if the node `after` gave 1, a phase of `angle`, and a measurement of X.
+    MeasureTurned {
+        node: Node,
+        angle: f64,
+        after: Node,
+    },
+}
+
+/// A pattern has up to a million commands, so it is walked and never stored.
+pub(crate) trait Pattern {
+    fn for_each(&self, visit: impl FnMut(Command));
+}
+
+/// Where a pattern's nodes and outcomes go.
+pub(crate) struct Placement<B> {
+    pub wire: Qubit,
+    pub first: Qubit,
+    pub bit: B,
+}
+
+/// The parts of a lowered pattern. Within a pattern, ops of an earlier part can be moved before
+/// those of a later one.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Part {
+    Entangle,
+    FeedForward,
+    Phases,
+    Readout,
+}
+
+impl Part {
+    pub const ALL: [Self; 4] = [Self::Entangle, Self::FeedForward, Self::Phases, Self::Readout];
+}
+
+impl<B: Fn(Node) -> Bit> Placement<B> {
+    #[inline]
+    fn qubit(&self, node: Node) -> Qubit {
+        if node == Node::WIRE { self.wire } else { Qubit(self.first.0 + node.0) }
+    }
+
+    #[inline(always)]
+    fn lower_command(&self, command: Command, mut emit: impl FnMut(Part, &[Op])) {
+        let measure = |node| Op::Measure(self.qubit(node), (self.bit)(node));
+        let measure_x = |node| [Op::Gate(Gate::H, self.qubit(node)), measure(node)];
+        match command {
+            Command::Phase(angle) => emit(Part::Phases, &[Op::Phase(self.wire, angle)]),
+            Command::Entangle(control, target) => {
+                emit(Part::Entangle, &[Op::Pair(PairGate::Cx, self.qubit(control), self.qubit(target))]);
+            }
+            Command::MeasureZ(node) => emit(Part::FeedForward, &[measure(node)]),
+            Command::MeasureX(node) => emit(Part::Readout, &measure_x(node)),
+            Command::MeasureTurned { node, angle, after } => {
+                let qubit = self.qubit(node);
+                emit(
+                    Part::FeedForward,
+                    &[Op::If(Condition::is_set((self.bit)(after)), 1), Op::Gate(Gate::X, qubit)],
+                );
+                emit(Part::Phases, &[Op::Phase(qubit, angle)]);
+                emit(Part::Readout, &measure_x(node));
+            }
+        }
+    }
+
+    /// Appends the pattern's circuit, a command at a time.
+    pub fn lower(&self, pattern: &impl Pattern, ops: &mut Vec<Op>) {
+        pattern.for_each(|command| self.lower_command(command, |_, lowered| ops.extend_from_slice(lowered)));
+    }
+
+    /// The same circuit by [`Part`], so that the parts which steering changes stand together.
+    pub fn lower_in_parts(&self, pattern: &impl Pattern) -> [Vec<Op>; 4] {
+        let mut parts: [Vec<Op>; 4] = Default::default();
+        pattern.for_each(|command| {
+            self.lower_command(command, |part, ops| parts[part as usize].extend_from_slice(ops))
+        });
+        parts
+    }
+}

@@ -1,0 +1,63 @@
+//! All that reaches the server from the client and its source: ciphertexts, and qubits under seal.
+
+use qfhe_backend::Sealed;
+use serde::{Deserialize, Serialize};
+
+use super::Hints;
+use crate::error::Error;
+use crate::fhe::{Frame, Level, Packed, Ring, SeededLevel};
+
+/// Names one gadget. Each has randomness of its own.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct GadgetId {
+    pub shot: u64,
+    pub stage: usize,
+    pub index: usize,
+}
+
+/// How a gadget's qubits come to be.
+pub(crate) enum Arrival {
+    Sealed(Sealed),
+    /// The server runs the toy commitment circuit for this public key.
+    Commit(Vec<bool>),
+}
+
+pub(crate) enum InputState {
+    Sealed(Sealed),
+    /// A classical client's bits, each XORed with its pad.
+    Padded(Vec<bool>),
+}
+
+pub(crate) struct EncryptedInput {
+    pub state: InputState,
+    /// Under F_0: the X and Z pad of each qubit in turn, and then the spare random bits.
+    pub keys: Vec<Packed<Frame>>,
+}
+
+/// How many commitments did not invert, in a form that only the client can read.
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+pub(crate) struct Receipt {
+    pub nonce: [u8; 16],
+    pub hidden: [u8; 8],
+}
+
+pub(crate) trait Supply: Send + Sync {
+    fn input(&self, shot: u64) -> Result<EncryptedInput, Error>;
+
+    fn gadget(&self, id: GadgetId) -> Result<Arrival, Error>;
+
+    /// The ciphertexts that go with a gadget. `commitment` is what its toy commitment circuit
+    /// measured, and is empty for a gadget that arrived sealed.
+    fn hints(&self, id: GadgetId, commitment: &[bool]) -> Result<Hints, Error>;
+
+    /// A test vector that holds a private angle, under the ring key of the stage that uses it.
+    fn private_angle(&self, number: u32) -> Result<Packed<Ring>, Error>;
+
+    /// A classical client's note to itself, which goes back to it with the result.
+    fn receipt(&self) -> Option<Receipt>;
+}
+
+/// The evaluation key, a level at a time.
+pub(crate) trait Levels: Send + Sync {
+    fn level(&self, level: Level) -> Result<SeededLevel, Error>;
+}
