@@ -1,0 +1,92 @@
+//! Takes the pads off results.
+
+use std::collections::BTreeMap;
+
+use num_complex::Complex64;
+
+use super::classical::read_receipt;
+use super::secret_key::SecretKey;
+use crate::fhe::{Frame, Level, RingSecret};
+use crate::gadget::Receipt;
+use crate::server::{PaddedState, ShotResult};
+
+/// Decrypted results.
+#[derive(Clone, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct Outcome {
+    /// How often each result came. Keys are as Qiskit writes them: bit 0 rightmost, and registers
+    /// apart by a space with the last declared first.
+    pub counts: BTreeMap<String, u64>,
+    /// The state before the last measurements, if the plan asked for it. Qubit 0 is the index's
+    /// lowest bit.
+    pub statevector: Option<Vec<Complex64>>,
+    /// How many of the server's commitments a classical client could not invert. Unless it is 0,
+    /// the results cannot be trusted.
+    pub failed_commitments: u64,
+}
+
+/// Decrypts shots under one level's frame key, and adds them up.
+pub(crate) struct Decryptor {
+    key: SecretKey,
+    frame: RingSecret<Frame>,
+    register_widths: Vec<u32>,
+    outcome: Outcome,
+}
+
+impl SecretKey {
+    pub(crate) fn decryptor(&self, level: Level, register_widths: &[u32]) -> Decryptor {
+        let (key, frame) = (self.clone(), self.chain().frame(level));
+        Decryptor { key, frame, register_widths: register_widths.to_vec(), outcome: Outcome::default() }
+    }
+}
+
+impl Decryptor {
+    /// Counts a result that came so many times.
+    pub fn add(&mut self, result: &ShotResult, times: u64) {
+        let mut bits = result
+            .padded
+            .iter()
+            .zip(&result.keys)
+            .map(|(padded, key)| padded ^ self.frame.decrypt_bit(key))
+            .rev();
+        let register = |&width: &u32| {
+            bits.by_ref().take(width as usize).map(|bit| if bit { '1' } else { '0' }).collect()
+        };
+        let registers: Vec<String> = self.register_widths.iter().rev().map(register).collect();
+        *self.outcome.counts.entry(registers.join(" ")).or_default() += times;
+        if let Some(state) = &result.state {
+            self.outcome.statevector = Some(self.unpad(state));
+        }
+    }
+
+    /// Undoes X^a Z^b.
+    fn unpad(&self, state: &PaddedState) -> Vec<Complex64> {
+        let mask = |exponent: usize| {
+            state
+                .keys
+                .iter()
+                .rev()
+                .fold(0, |mask, keys| 2 * mask + usize::from(self.frame.decrypt_bit(&keys[exponent])))
+        };
+        let (a, b) = (mask(0), mask(1));
+        let sign = |index: usize| if (index & b).count_ones() % 2 == 1 { -1.0 } else { 1.0 };
+        (0..state.amplitudes.len()).map(|index| state.amplitudes[index ^ a] * sign(index)).collect()
+    }
+
+    pub fn finish(mut self, receipt: Option<&Receipt>) -> Outcome {
+        self.outcome.failed_commitments = receipt.map_or(0, |receipt| read_receipt(&self.key, receipt));
+        self.outcome
+    }
+}
+
+#[cfg(test)]
+impl SecretKey {
+    pub(crate) fn bit_of(&self, ciphertext: &crate::fhe::Lwe<Frame>, level: Level) -> bool {
+        self.chain().frame(level).decrypt_bit(ciphertext)
+    }
+
+    /// As a fraction of q.
+    pub(crate) fn noise_of(&self, ciphertext: &crate::fhe::Lwe<Frame>, level: Level) -> f64 {
+        (self.chain().frame(level).phase(ciphertext).0 << 1) as i64 as f64 / 2f64.powi(65)
+    }
+}

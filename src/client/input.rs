@@ -1,0 +1,121 @@
+//! The client's private input, and its checks. Messages name what is wrong and never its value.
+
+use std::collections::BTreeMap;
+
+use qfhe_backend::{Gate, Op, Qubit};
+
+use crate::circuit::{Angle, Circuit, Instruction};
+use crate::error::Error;
+use crate::gadget::{Client, Scheme};
+
+/// What the server must not learn. By default every qubit is 0.
+#[derive(Clone, Default)]
+pub struct Input {
+    bits: Option<Vec<bool>>,
+    preparation: Option<Circuit>,
+    values: BTreeMap<String, f64>,
+}
+
+impl Input {
+    /// A classical input: a 0 or 1 for each qubit, with qubit 0 rightmost. Spaces and underscores
+    /// may group the bits.
+    pub fn from_bits(text: &str) -> Result<Self, Error> {
+        let digits = text.chars().rev().filter(|&digit| !digit.is_whitespace() && digit != '_');
+        let bits = digits.map(|digit| digit.to_digit(2).map(|bit| bit == 1)).collect::<Option<_>>();
+        let message = "the input has a character other than 0 and 1; give one bit for each qubit, with qubit 0 rightmost";
+        Ok(Self { bits: Some(bits.ok_or_else(|| Error::Input(message.into()))?), ..Self::default() })
+    }
+
+    /// Makes the input quantum: the client's source runs this circuit on the bits before padding.
+    pub fn with_preparation(mut self, circuit: Circuit) -> Self {
+        self.preparation = Some(circuit);
+        self
+    }
+
+    /// Sets one of the circuit's `input` values.
+    pub fn with_value(mut self, name: impl Into<String>, value: f64) -> Self {
+        self.values.insert(name.into(), value);
+        self
+    }
+
+    /// How many qubits it is for, if it says.
+    pub(crate) fn qubits(&self) -> Option<u32> {
+        self.bits
+            .as_ref()
+            .map(|bits| bits.len() as u32)
+            .or(self.preparation.as_ref().map(|circuit| circuit.qubits))
+    }
+
+    pub(super) fn bits(&self, qubits: u32) -> Result<Vec<bool>, Error> {
+        match &self.bits {
+            Some(bits) if bits.len() != qubits as usize => Err(Error::Input(format!(
+                "the input has {} bits and the circuit has {qubits} qubits; give one bit for each, with qubit 0 rightmost",
+                bits.len()
+            ))),
+            Some(bits) => Ok(bits.clone()),
+            None => Ok(vec![false; qubits as usize]),
+        }
+    }
+
+    /// Refuses a value that neither the circuit, whose inputs are `names`, nor the preparation has.
+    pub(super) fn check_names(&self, names: &[String]) -> Result<(), Error> {
+        let of_preparation = self.preparation.iter().flat_map(Circuit::inputs);
+        let known: Vec<&str> = names.iter().chain(of_preparation).map(String::as_str).collect();
+        let Some(unknown) = self.values.keys().find(|name| !known.contains(&name.as_str())) else {
+            return Ok(());
+        };
+        let way_out = if known.is_empty() {
+            "declare it with `input float`".into()
+        } else {
+            format!("it has {}", known.join(", "))
+        };
+        Err(Error::Input(format!("the circuit has no input named {unknown:?}; {way_out}")))
+    }
+
+    pub(super) fn values(&self, names: &[String]) -> Result<Vec<f64>, Error> {
+        let missing =
+            |name| Error::Input(format!("the input `{name}` has no value; give one with --set {name}=VALUE"));
+        names.iter().map(|name| self.values.get(name).copied().ok_or_else(|| missing(name))).collect()
+    }
+
+    /// The preparation's gates, and how many qubits they use.
+    pub(super) fn preparation(&self, scheme: Scheme, qubits: u32) -> Result<(Vec<Op>, u32), Error> {
+        let Some(circuit) = &self.preparation else { return Ok((Vec::new(), qubits)) };
+        if scheme.client == Client::Classical {
+            return Err(Error::Unsupported(
+                "a classical client has no quantum device to run --prepare on; give bits with --input, or use --client source".into(),
+            ));
+        }
+        if circuit.qubits != qubits {
+            return Err(Error::Input(format!(
+                "the preparation has {} qubits and the circuit has {qubits}; declare the same number in both",
+                circuit.qubits
+            )));
+        }
+        let values = circuit.formulas.evaluate(&self.values(&circuit.inputs)?);
+        let op = |&instruction: &Instruction| match instruction {
+            Instruction::Gate(gate, wire) => Ok(Op::Gate(gate, Qubit(wire.0))),
+            Instruction::Pair(gate, first, second) => Ok(Op::Pair(gate, Qubit(first.0), Qubit(second.0))),
+            Instruction::Rotate(wire, Angle::Public(angle)) => Ok(Op::Phase(Qubit(wire.0), angle)),
+            Instruction::Rotate(wire, Angle::Private(id)) => {
+                Ok(Op::Phase(Qubit(wire.0), finite(values[id.0 as usize])?))
+            }
+            Instruction::Reset(wire) => Ok(Op::Reset(Qubit(wire.0))),
+            Instruction::Measure(..) | Instruction::PauliIf(..) => Err(Error::Input(
+                "the preparation measures a qubit; it must only make a state, so remove its measurements"
+                    .into(),
+            )),
+        };
+        Ok((circuit.instructions.iter().map(op).collect::<Result<_, _>>()?, qubits + circuit.ancillas))
+    }
+}
+
+pub(super) fn finite(angle: f64) -> Result<f64, Error> {
+    let message = "with these private values an angle is not a finite number; check each --set";
+    if angle.is_finite() { Ok(angle) } else { Err(Error::Input(message.into())) }
+}
+
+/// The gate on each qubit whose bit is set.
+pub(super) fn on_set_bits(gate: Gate, bits: impl IntoIterator<Item = bool>) -> impl Iterator<Item = Op> {
+    (0..).zip(bits).filter(|(_, bit)| *bit).map(move |(qubit, _)| Op::Gate(gate, Qubit(qubit)))
+}

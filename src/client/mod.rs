@@ -1,0 +1,13 @@
+//! The client and its source: keys, encryption, gadgets and decryption. Every secret lives here.
+
+pub(crate) mod classical;
+mod decrypt;
+mod input;
+mod secret_key;
+mod source;
+
+pub use decrypt::Outcome;
+pub use input::Input;
+pub(crate) use secret_key::PublicCommitment;
+pub use secret_key::SecretKey;
+pub(crate) use source::{GadgetState, InputDescription, Source};

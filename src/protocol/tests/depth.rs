@@ -1,0 +1,88 @@
+//! Deep circuits, the noise bound and refreshes.
+
+use super::reference::{Generator, agrees, infidelity, probabilities};
+use super::*;
+use crate::fhe::noise;
+use crate::plan::{NoiseModel, Request};
+
+/// A rotation and then dense Cliffords, again and again, until the plan has so many rounds.
+fn deep(scheme: Scheme, qubits: u32, rounds: usize) -> (Circuit, Plan) {
+    let mut generator = Generator::new(qubits, 1);
+    loop {
+        generator.rotation(scheme.gadget == Gadget::Claw);
+        (0..12 * qubits).for_each(|_| generator.clifford());
+        if generator.circuit.instructions.len() >= rounds * (12 * qubits as usize + 1) {
+            let plan = plan(&generator.circuit, scheme, true);
+            if plan.rounds() >= rounds {
+                return (generator.circuit, plan);
+            }
+        }
+    }
+}
+
+/// Checks the state, and that the output keys' noise is real and within the plan's bound.
+fn check(circuit: &Circuit, plan: &Plan) {
+    let key = SecretKey::generate(plan.scheme);
+    let ciphertext = key.encrypt(plan, &Input::default(), 1).unwrap();
+    let result = crate::evaluate(plan, &key.evaluation_key(plan), ciphertext, &Simulator::new()).unwrap();
+    assert!(infidelity(circuit, 0, &key.decrypt(&result).unwrap().statevector.unwrap()) < 1e-4);
+
+    let keys = result.shots[0].state.iter().flat_map(|state| state.keys.iter().flatten());
+    let worst = keys.map(|ciphertext| key.noise_of(ciphertext, result.level).abs()).fold(0.0, f64::max);
+    let bound = plan.schedule().output_noise;
+    assert!(bound <= noise::LIMIT && worst < 6.0 * bound && worst > 0.0, "{worst:e} against {bound:e}");
+}
+
+#[test]
+fn three_hundred_rounds_with_cyclic_keys() {
+    let (circuit, plan) = deep(Scheme { keys: Keys::Cyclic, ..claw(Params::Std128) }, 6, 300);
+    assert_eq!(plan.bootstraps(), plan.gadgets(), "the claw's noise grows too slowly to need a refresh");
+    check(&circuit, &plan);
+}
+
+#[test]
+fn thirty_rounds_with_chained_keys() {
+    let (circuit, plan) = deep(claw(Params::Std128), 6, 30);
+    check(&circuit, &plan);
+}
+
+#[test]
+fn the_noisier_hose_is_refreshed_in_time() {
+    let hose = scheme(Params::Std128, Gadget::Hose, Keys::Cyclic, Client::Source);
+    let long = plan(&Generator::new(200, 1).unitary(40_000, false), hose, false);
+    assert!(long.schedule().refreshes() > 0 && long.schedule().output_noise <= noise::LIMIT);
+
+    // A lower limit brings the same about in a circuit short enough to run.
+    let (circuit, _) = deep(hose, 4, 8);
+    let plan = plan_under(&circuit, hose, NoiseModel { limit: 2.5e-4, ..hose.noise_model() }, true);
+    assert!(plan.schedule().refreshes() > 0 && plan.schedule().output_noise <= 2.5e-4);
+    check(&circuit, &plan);
+}
+
+fn plan_under(circuit: &Circuit, scheme: Scheme, noise: NoiseModel, statevector: bool) -> Plan {
+    let request = Request {
+        statevector,
+        optimise: false,
+        t_precision: (scheme.gadget == Gadget::Hose).then_some(0.1),
+        noise,
+        stays_within: &|_, _, _| true,
+    };
+    Plan { scheme, planned: crate::plan::plan(circuit, &request).unwrap(), inputs: Vec::new() }
+}
+
+#[test]
+fn refreshes_and_idle_stages_keep_the_answer() {
+    let noise = NoiseModel { drawn: 0.1, carried: 0.02, refreshed: 1.0, byproduct: 2.0, limit: 6.0 };
+    let (mut refreshes, mut idle_stages) = (0, 0);
+    for seed in 0..30 {
+        let circuit = Generator::new(5, seed).dynamic(150, true);
+        let plan = plan_under(&circuit, claw(Params::Toy), noise, false);
+        assert!(
+            agrees(&run(&plan, &Input::default(), 200, seed).counts, &probabilities(&circuit, 0)),
+            "seed {seed}"
+        );
+        refreshes += plan.schedule().refreshes();
+        idle_stages += plan.schedule().carrying_stages().len() - plan.rounds();
+    }
+    assert!(refreshes > 100 && idle_stages > 0, "{refreshes} refreshes, {idle_stages} idle stages");
+}

@@ -1,0 +1,136 @@
+//! What the server holds and sees, averaged over the client's randomness.
+
+use num_complex::Complex64;
+use qfhe_backend::{Live, Qubit, Sealed, Segment};
+
+use super::*;
+use crate::fhe::{Commitment, Level};
+use crate::gadget::{Design, GadgetId, Hints, InputState, Supply};
+use crate::server::{Evaluator, privacy};
+
+fn state_of(sealed: Sealed) -> Vec<Complex64> {
+    let (mut shot, mut segment) = (Simulator::new().start(0).unwrap(), Segment::default());
+    let qubits: Vec<Qubit> = (0..sealed.qubits()).map(Qubit).collect();
+    segment.prepare(Qubit(0), sealed);
+    segment.run_on(&mut *shot).unwrap();
+    shot.state(&qubits).unwrap()
+}
+
+/// How far the states' mean is from the maximally mixed state, in its farthest entry.
+fn distance_from_mixed(states: &[Vec<Complex64>]) -> f64 {
+    let size = states[0].len();
+    let entry = |(row, column): (usize, usize)| {
+        let mean = states.iter().map(|state| state[row] * state[column].conj()).sum::<Complex64>()
+            / states.len() as f64;
+        (mean - if row == column { 1.0 / size as f64 } else { 0.0 }).norm()
+    };
+    (0..size * size).map(|index| entry((index / size, index % size))).fold(0.0, f64::max)
+}
+
+#[test]
+fn the_toy_claw_is_maximally_mixed_for_every_key() {
+    let Design::Claw(claw) = claw(Params::Toy).design() else { panic!() };
+    for key in [[false, false], [false, true], [true, false], [true, true]] {
+        let states: Vec<_> =
+            (0..8).map(|n| state_of(Sealed::new(claw.state(&key, [n & 1, n >> 1 & 1], n >= 4)))).collect();
+        assert!(distance_from_mixed(&states) < 1e-12);
+        assert!(distance_from_mixed(&states[..4]) > 0.1, "the sign k is needed");
+    }
+}
+
+#[test]
+fn the_sources_own_gadgets_and_padded_wires_average_to_maximally_mixed() {
+    let (scheme, input) = (
+        claw(Params::Toy),
+        Input::default().with_preparation(qasm("qubit[2] q; ry(0.7) q[0]; cx q[0], q[1]; t q[1];")),
+    );
+    let key = SecretKey::from_seed(scheme, Seed::new(Some(1)));
+    let source =
+        key.source(&plan(&qasm("qubit[2] q; t q[0];"), scheme, true), &input, Seed::new(Some(2))).unwrap();
+    let wire = |shot| match source.input(shot).unwrap().state {
+        InputState::Sealed(sealed) => state_of(sealed),
+        InputState::Padded(_) => panic!(),
+    };
+    let gadget =
+        |n: u64| match source.gadget(GadgetId { shot: n / 64, stage: 0, index: n as usize % 64 }).unwrap() {
+            crate::gadget::Arrival::Sealed(sealed) => state_of(sealed),
+            crate::gadget::Arrival::Commit(_) => panic!(),
+        };
+    for states in [(0..4096).map(wire).collect::<Vec<_>>(), (0..4096).map(gadget).collect()] {
+        assert!(distance_from_mixed(&states) < 0.025);
+        assert!(distance_from_mixed(&states[..1]) > 0.2);
+    }
+}
+
+/// A qubit that is measured or reset and then used again would, with no fresh key, show its next result.
+#[test]
+fn the_padded_bits_say_nothing_of_mid_circuit_results() {
+    let circuit = qasm(
+        "qubit q; bit[4] c; reset q; h q; c[0] = measure q; h q; c[1] = measure q; h q; c[2] = measure q; h q; c[3] = measure q;",
+    );
+    let (plan, key) = (plan(&circuit, claw(Params::Toy), false), SecretKey::generate(claw(Params::Toy)));
+    let ciphertext = key.encrypt(&plan, &Input::default(), 2000).unwrap();
+    let result = crate::evaluate(&plan, &key.evaluation_key(&plan), ciphertext, &Simulator::new()).unwrap();
+    // Every sum of the keys is a fair coin, so padded bits and results are independent.
+    let keys: Vec<Vec<bool>> = result
+        .shots
+        .iter()
+        .map(|shot| shot.keys.iter().map(|bit| key.bit_of(bit, result.level)).collect())
+        .collect();
+    for subset in 1..16 {
+        let ones = keys
+            .iter()
+            .filter(|keys| (0..4).filter(|&i| subset >> i & 1 == 1 && keys[i]).count() % 2 == 1)
+            .count();
+        assert!((850..1150).contains(&ones), "subset {subset}: {ones}");
+    }
+}
+
+#[test]
+fn a_circuit_private_result_is_flooded_repadded_and_under_the_last_key() {
+    let (scheme, last) = (claw(Params::Std128), Level(2));
+    // The second bit is never measured, so without concealment its key is zero in the open.
+    let plan = plan(&qasm("qubit q; bit[2] c; x q; c[0] = measure q;"), scheme, false);
+    let (key, schedule) = (SecretKey::generate(scheme), plan.schedule());
+    let (evaluation_key, ciphertext) =
+        (key.evaluation_key_from(2, Seed::new(None)), key.encrypt(&plan, &Input::default(), 400).unwrap());
+    let source = key.source(&plan, &Input::default(), Seed::new(None)).unwrap();
+    let mut result = crate::evaluate(&plan, &evaluation_key, ciphertext, &Simulator::new()).unwrap();
+    assert!(result.shots.iter().all(|shot| !shot.padded[1] && key.noise_of(&shot.keys[1], Level(0)) == 0.0));
+
+    let mut evaluator = Evaluator::new(scheme, schedule, &*evaluation_key.levels, &source);
+    privacy::conceal(&mut evaluator, &mut result.shots, last, &key.public_key(last, &Seed::new(None)))
+        .unwrap();
+    result.level = last;
+    assert_eq!(key.decrypt(&result).unwrap().counts["01"], 400);
+    assert!((140..260).contains(&result.shots.iter().filter(|shot| shot.padded[1]).count()));
+    assert!(result.shots.iter().all(|shot| shot.keys[1].rounded(16).mask.iter().any(|&word| word != 0)));
+    for bit in 0..2 {
+        let mut quarters = [0; 4];
+        result.shots.iter().for_each(|shot| {
+            quarters[((key.noise_of(&shot.keys[bit], last) + 0.125) * 16.0).clamp(0.0, 3.0) as usize] += 1
+        });
+        assert!(quarters.iter().all(|count| (50..150).contains(count)), "{quarters:?}");
+    }
+    assert!(privacy::distance_per_bit(scheme, schedule, last) < 2f64.powi(-24));
+}
+
+#[test]
+fn a_commitment_that_does_not_invert_gets_zeros_of_the_same_size() {
+    let scheme = scheme(Params::Std128, Gadget::Claw, Keys::Chain, Client::Classical);
+    let (key, spec) = (SecretKey::generate(scheme), scheme.params.spec().commitment.unwrap());
+    let (answerer, crate::client::PublicCommitment::Lattice(public)) =
+        (crate::client::classical::Answerer::new(&key, 0), key.public_commitment(Level(0)))
+    else {
+        panic!()
+    };
+    let (honest, _) = answerer.opening().unwrap().emulate(&spec, &public, &Seed::new(None));
+    let garbled = Commitment(honest.0.iter().map(|word| word.reverse_bits() >> 14).collect());
+    let replies = [honest, garbled, Commitment(vec![1])].map(|y| {
+        let (Hints::Claw(hints), inverted) = answerer.answer(&y, &Seed::new(None)) else { panic!() };
+        let ones = (0..200).filter(|&i| key.bit_of(&hints.get(0).extract(i), Level(1))).count();
+        (inverted, ones > 0, postcard::to_stdvec(&hints).unwrap().len())
+    });
+    let size = replies[0].2;
+    assert_eq!(replies, [(true, true, size), (false, false, size), (false, false, size)]);
+}

@@ -1,0 +1,37 @@
+mod correctness;
+mod depth;
+mod hiding;
+mod planning;
+mod reference;
+
+use qfhe_simulator::Simulator;
+
+use super::{Plan, PlanOptions};
+use crate::fhe::Seed;
+use crate::{Circuit, Client, Gadget, Input, Keys, Outcome, Params, Scheme, SecretKey};
+
+fn scheme(params: Params, gadget: Gadget, keys: Keys, client: Client) -> Scheme {
+    Scheme { params, gadget, keys, client }
+}
+
+fn claw(params: Params) -> Scheme {
+    Scheme { params, ..Scheme::default() }
+}
+
+fn qasm(body: &str) -> Circuit {
+    Circuit::from_qasm(&format!("OPENQASM 3; include \"stdgates.inc\"; {body}")).unwrap()
+}
+
+fn plan(circuit: &Circuit, scheme: Scheme, statevector: bool) -> Plan {
+    Plan::with_options(circuit, scheme, PlanOptions { statevector, ..PlanOptions::default() }).unwrap()
+}
+
+fn run(plan: &Plan, input: &Input, shots: u64, seed: u64) -> Outcome {
+    let (simulator, seed) = (Simulator::new().with_seed(seed), Seed::new(Some(seed)));
+    let source = SecretKey::from_seed(plan.scheme, seed.derive("key", &[])).source(
+        plan,
+        input,
+        seed.derive("source", &[]),
+    );
+    super::run(plan, source.unwrap(), seed, shots, &simulator, &()).unwrap().0
+}

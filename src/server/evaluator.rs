@@ -1,0 +1,175 @@
+//! Takes shots through the stages together, so that each key level is expanded once for them all
+//! and only the levels in use are in memory.
+
+use std::collections::BTreeMap;
+use std::ops::Range;
+use std::sync::Arc;
+use std::time::{Duration, Instant};
+
+use rayon::prelude::*;
+
+use super::keys::PadKeys;
+use crate::error::Error;
+use crate::fhe::{EvaluationLevel, Level, Packed, Rounded, Turns};
+use crate::gadget::{Design, GadgetId, Hints, InputState, Levels, Scheme, Supply};
+use crate::plan::{RotationAngle, Schedule, Stage};
+
+/// Levels are kept from one group of shots to the next if all of them fit in this.
+const LEVEL_MEMORY: usize = 300 << 20;
+/// What the shots of one group may hold in ciphertexts and gadget qubits.
+const GROUP_MEMORY: usize = 200 << 20;
+const MAX_GROUP: usize = 512;
+
+pub(crate) struct Evaluator<'a> {
+    pub scheme: Scheme,
+    pub schedule: &'a Schedule,
+    pub(super) supply: &'a dyn Supply,
+    levels: &'a dyn Levels,
+    expanded: BTreeMap<Level, Arc<EvaluationLevel>>,
+    /// For each stage, the packed bits that later stages draw.
+    undrawn: Vec<Range<usize>>,
+    /// The time spent making or reading key levels, and expanding them.
+    pub key_time: Duration,
+}
+
+/// One stage, with its keys.
+pub(super) struct Round<'a> {
+    pub index: usize,
+    pub stage: &'a Stage,
+    pub design: Design,
+    supply: &'a dyn Supply,
+    levels: Vec<Arc<EvaluationLevel>>,
+    undrawn: Range<usize>,
+}
+
+impl<'a> Evaluator<'a> {
+    pub fn new(
+        scheme: Scheme,
+        schedule: &'a Schedule,
+        levels: &'a dyn Levels,
+        supply: &'a dyn Supply,
+    ) -> Self {
+        let mut later = 0..0;
+        let undrawn = schedule.stages.iter().rev().map(|stage| {
+            let after_this = later.clone();
+            if let (Some(&(_, first)), Some(&(_, last))) = (stage.draws.first(), stage.draws.last()) {
+                later = first as usize..later.end.max(last as usize + 1);
+            }
+            after_this
+        });
+        let mut undrawn: Vec<_> = undrawn.collect();
+        undrawn.reverse();
+        Self {
+            scheme,
+            schedule,
+            supply,
+            levels,
+            expanded: BTreeMap::new(),
+            undrawn,
+            key_time: Duration::ZERO,
+        }
+    }
+
+    /// How many shots to take through the stages together.
+    pub(super) fn group_size(&self) -> usize {
+        let slots =
+            self.schedule.stages.iter().filter_map(|stage| stage.carried.highest()).max().unwrap_or(0);
+        let ciphertexts = 2 * slots + self.schedule.stages[0].draws.len() + self.schedule.outputs.len();
+        let bytes =
+            ciphertexts * 8 * (self.scheme.params.spec().degree + 8) + 64 * self.scheme.nodes() as usize;
+        (GROUP_MEMORY / bytes).clamp(1, MAX_GROUP)
+    }
+
+    pub(super) fn expand(&mut self, wanted: Range<u32>) -> Result<Vec<Arc<EvaluationLevel>>, Error> {
+        let (spec, started) = (self.scheme.params.spec(), Instant::now());
+        let wanted: Vec<Level> = wanted.map(|level| Level(level).stored(self.scheme.keys)).collect();
+        let needed = self.scheme.stored_levels(self.schedule.carrying_stages().len());
+        let highest = wanted.iter().fold(needed, |highest, level| highest.max(level.0 + 1));
+        if !wanted.is_empty() && highest as usize * EvaluationLevel::bytes(spec) > LEVEL_MEMORY {
+            self.expanded.retain(|level, _| wanted.contains(level));
+        }
+        for &level in &wanted {
+            if !self.expanded.contains_key(&level) {
+                self.expanded.insert(level, Arc::new(self.levels.level(level)?.expand(spec)));
+            }
+        }
+        self.key_time += started.elapsed();
+        Ok(wanted.iter().map(|level| self.expanded[level].clone()).collect())
+    }
+
+    pub(super) fn round(&mut self, index: usize) -> Result<Round<'a>, Error> {
+        let is_last = index + 1 == self.schedule.stages.len();
+        let levels =
+            self.expand(self.scheme.level(index).0..self.scheme.level(index + usize::from(!is_last)).0)?;
+        let (stage, undrawn) = (&self.schedule.stages[index], self.undrawn[index].clone());
+        Ok(Round { index, stage, design: self.scheme.design(), supply: self.supply, levels, undrawn })
+    }
+
+    pub(super) fn input(&self, shot: u64) -> Result<(PadKeys, InputState), Error> {
+        let input = self.supply.input(shot)?;
+        Ok((PadKeys::new(self.scheme.params.spec().degree, input.keys), input.state))
+    }
+
+    /// Calls `play` for each stage of each shot. It must land the byproduct of every gadget.
+    pub(super) fn walk<S: Send>(
+        &mut self,
+        shots: &mut [(PadKeys, S)],
+        play: impl Fn(&Round<'_>, &PadKeys, &mut S) -> Result<(), Error> + Sync,
+    ) -> Result<(), Error> {
+        for index in 0..self.schedule.stages.len() {
+            let round = self.round(index)?;
+            shots.par_iter_mut().try_for_each(|(keys, shot)| {
+                keys.begin(round.stage);
+                play(&round, keys, shot).map(|()| round.carry(keys))
+            })?;
+        }
+        Ok(())
+    }
+}
+
+impl Round<'_> {
+    fn levels(&self) -> Vec<&EvaluationLevel> {
+        self.levels.iter().map(Arc::as_ref).collect()
+    }
+
+    pub fn gadget_id(&self, shot: u64, index: usize) -> GadgetId {
+        GadgetId { shot, stage: self.index, index }
+    }
+
+    /// The steering of each of these rotations.
+    pub fn steer(&self, keys: &PadKeys, rotations: Range<usize>) -> Result<Vec<Rounded>, Error> {
+        let (level, rotations) = (&self.levels[0], &self.stage.rotations[rotations]);
+        let angles = rotations.iter().map(|rotation| match rotation.angle {
+            RotationAngle::Radians(radians) => {
+                let angle = Turns::from_radians(radians);
+                Ok(Packed::trivial(level.spec.degree, |_| angle))
+            }
+            RotationAngle::Private(number) => self.supply.private_angle(number),
+        });
+        let x_keys: Vec<_> = rotations.iter().map(|rotation| keys.sum(&rotation.key)).collect();
+        Ok(self.design.steer(level, &x_keys, angles.collect::<Result<_, _>>()?))
+    }
+
+    /// Turns a gadget's outcomes, by node, into its wire's key update.
+    pub fn land(
+        &self,
+        keys: &PadKeys,
+        id: GadgetId,
+        steering: &Rounded,
+        outcomes: &[bool],
+    ) -> Result<(), Error> {
+        let rotation = &self.stage.rotations[id.index];
+        let (outcomes, commitment) = outcomes.split_at(self.design.qubits() as usize);
+        let hints: Hints = self.supply.hints(id, commitment)?;
+        let byproduct =
+            self.design.byproduct(&self.levels(), || keys.sum(&rotation.key), &hints, steering, outcomes)?;
+        keys.landings.add(&rotation.lands, &byproduct);
+        Ok(())
+    }
+
+    pub fn carry(&self, keys: &mut PadKeys) {
+        if !self.levels.is_empty() {
+            keys.carry(self.stage, &self.levels(), &self.undrawn);
+        }
+    }
+}

@@ -1,0 +1,81 @@
+//! Evaluation through a classical co-processor: the program asks it for each gadget's steering and
+//! tells it the outcomes. Call n is the n-th gadget.
+
+use qfhe_backend::{Bit, ExternCall, Op, Qubit};
+use serde::Serialize;
+
+use super::batch::{Batch, check_size, write};
+use super::evaluator::Evaluator;
+use super::layout::{Layout, PlacedGadget};
+use crate::error::Error;
+use crate::gadget::pattern::{Node, Part, Placement};
+
+/// What `qfhe_angle` or `qfhe_target` returns during one call, by index.
+#[derive(Default, Serialize)]
+pub(crate) struct Answers {
+    pub call: usize,
+    pub angles: Vec<f64>,
+    pub targets: Vec<u32>,
+    /// How many outcomes the program then reports.
+    pub outcomes: u32,
+}
+
+pub(crate) fn build(evaluator: &Evaluator<'_>) -> Result<Batch, Error> {
+    let (scheme, schedule) = (evaluator.scheme, evaluator.schedule);
+    check_size(scheme, schedule.gadgets() as u64)?;
+    let gadgets = schedule.stages.iter().map(|stage| vec![PlacedGadget::default(); stage.rotations.len()]);
+    let (layout, design) =
+        (Layout::new(schedule.records, scheme.nodes(), gadgets.collect()), scheme.design());
+
+    let (mut externs, mut call, blank) = (Vec::new(), 0, design.blank_steering());
+    let segment = write(evaluator, &layout, |placement, _, ops| {
+        let mut ask = |extern_call| {
+            externs.push(extern_call);
+            Op::Extern(externs.len() as u32 - 1)
+        };
+        for (part, lowered) in Part::ALL.into_iter().zip(placement.lower_in_parts(&design.pattern(&blank))) {
+            ops.extend((0..).zip(lowered).map(|(index, op)| match op {
+                _ if part != design.steered_part() => op,
+                Op::Phase(qubit, _) => ask(ExternCall::Phase { qubit, call, index }),
+                Op::Pair(_, control, _) => {
+                    ask(ExternCall::Cx { control, first: placement.first, call, index })
+                }
+                _ => op,
+            }));
+        }
+        ops.extend(
+            (0..layout.nodes)
+                .map(|index| ask(ExternCall::Report { bit: (placement.bit)(Node(index)), call, index })),
+        );
+        call += 1;
+    })?;
+    Ok(Batch { segment, registers: layout.registers(), externs, layout })
+}
+
+/// Serves one shot. `exchange` gives the program a call's answers and returns its outcomes.
+pub(crate) fn serve(
+    evaluator: &mut Evaluator<'_>,
+    exchange: impl FnMut(&Answers) -> Result<Vec<bool>, Error> + Send,
+) -> Result<(), Error> {
+    let outcomes = evaluator.scheme.nodes();
+    let placement = Placement { wire: Qubit(outcomes), first: Qubit(0), bit: |node: Node| Bit(node.0) };
+    let mut shot = [(evaluator.input(0)?.0, (exchange, 0))];
+    evaluator.walk(&mut shot, |round, keys, (exchange, call)| {
+        for index in 0..round.stage.rotations.len() {
+            let steering = round.steer(keys, index..index + 1)?.remove(0);
+            let mut answers = Answers { call: *call, outcomes, ..Answers::default() };
+            for op in &placement.lower_in_parts(&round.design.pattern(&steering))
+                [round.design.steered_part() as usize]
+            {
+                match *op {
+                    Op::Phase(_, angle) => answers.angles.push(angle),
+                    Op::Pair(_, _, target) => answers.targets.push(target.0),
+                    _ => {}
+                }
+            }
+            round.land(keys, round.gadget_id(0, index), &steering, &exchange(&answers)?)?;
+            *call += 1;
+        }
+        Ok(())
+    })
+}

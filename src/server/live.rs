@@ -1,0 +1,206 @@
+//! Live evaluation: the back end keeps its qubits while the server steers the next gadgets.
+//!
+//! A round is one segment, unless its gadgets are so large that it is sent a gadget at a time.
+
+use std::ops::Range;
+use std::sync::{Mutex, PoisonError};
+
+use qfhe_backend::{Bit, Live, Qubit, Segment, Shot};
+use rayon::prelude::*;
+
+use super::evaluator::{Evaluator, Round};
+use super::in_order::pipeline;
+use super::keys::{BOOTSTRAP_BATCH, PadKeys};
+use super::results::ShotResult;
+use super::writer::Writer;
+use crate::error::Error;
+use crate::fhe::Rounded;
+use crate::gadget::pattern::Node;
+use crate::gadget::{Arrival, Design, InputState, Scheme};
+use crate::plan::Schedule;
+
+/// A segment holds as many gadgets as have this many qubits between them, and at least one.
+const SEGMENT_NODES: usize = 1 << 14;
+
+/// Watches an evaluation.
+pub(crate) trait Observer: Sync {
+    /// So many more gadgets have run.
+    fn advance(&self, _gadgets: u64) {}
+
+    /// Whether to comment the first shot's segments and show them.
+    fn wants_segments(&self) -> bool {
+        false
+    }
+
+    fn segment(&self, _segment: &Segment) -> Result<(), Error> {
+        Ok(())
+    }
+}
+
+impl Observer for () {}
+
+fn gadgets_per_segment(scheme: Scheme, schedule: &Schedule) -> usize {
+    let largest_round = schedule.stages.iter().map(|stage| stage.rotations.len()).max().unwrap_or(0);
+    (SEGMENT_NODES / scheme.nodes() as usize).max(1).min(largest_round)
+}
+
+/// How many qubits and bits the segments use.
+pub(crate) fn extent(scheme: Scheme, schedule: &Schedule) -> (u32, u32) {
+    let gadgets = gadgets_per_segment(scheme, schedule) as u32;
+    (schedule.wires + gadgets.min(1) * scheme.nodes(), schedule.records + gadgets * scheme.nodes())
+}
+
+struct LiveShot {
+    number: u64,
+    backend: Box<dyn Shot>,
+    writer: Writer,
+    /// The input, until the first segment takes it.
+    input: Option<InputState>,
+}
+
+struct Runner<'a> {
+    schedule: &'a Schedule,
+    supply: &'a dyn crate::gadget::Supply,
+    nodes: usize,
+    per_segment: usize,
+    observer: &'a dyn Observer,
+    /// Segments are megabytes long, so their memory is reused.
+    spare_segments: Mutex<Vec<Segment>>,
+}
+
+/// Runs the shots and hands their results to `deliver`, a group at a time.
+pub(crate) fn evaluate(
+    evaluator: &mut Evaluator<'_>,
+    backend: &dyn Live,
+    shots: u64,
+    observer: &dyn Observer,
+    mut deliver: impl FnMut(&mut Evaluator<'_>, Vec<ShotResult>) -> Result<(), Error>,
+) -> Result<(), Error> {
+    let (scheme, schedule) = (evaluator.scheme, evaluator.schedule);
+    let runner = Runner {
+        schedule,
+        supply: evaluator.supply,
+        nodes: scheme.nodes() as usize,
+        per_segment: gadgets_per_segment(scheme, schedule),
+        observer,
+        spare_segments: Mutex::default(),
+    };
+    let group_size = evaluator.group_size().min(backend.shots_at_once(schedule.entangled)).max(1);
+    for first in (0..shots).step_by(group_size) {
+        let start = |number| {
+            let (keys, input) = evaluator.input(number)?;
+            let writer = Writer::new(scheme, schedule, number == 0 && observer.wants_segments());
+            Ok((keys, LiveShot { number, backend: backend.start(number)?, writer, input: Some(input) }))
+        };
+        let numbers = first..shots.min(first.saturating_add(group_size as u64));
+        let mut group: Vec<_> = numbers.into_par_iter().map(start).collect::<Result<_, Error>>()?;
+        evaluator.walk(&mut group, |round, keys, shot| runner.play(round, keys, shot))?;
+        let results = group.into_par_iter().map(|(keys, shot)| runner.finish(&keys, shot));
+        deliver(evaluator, results.collect::<Result<_, _>>()?)?;
+    }
+    Ok(())
+}
+
+impl Runner<'_> {
+    /// Sends one segment, and gives `read` the shot's bits.
+    fn send<T>(
+        &self,
+        shot: &mut LiveShot,
+        write: impl FnOnce(&mut Writer, &mut Segment),
+        read: impl FnOnce(&[bool]) -> T,
+    ) -> Result<T, Error> {
+        let spares = || self.spare_segments.lock().unwrap_or_else(PoisonError::into_inner);
+        let mut segment = spares().pop().unwrap_or_default();
+        if let Some(input) = shot.input.take() {
+            shot.writer.input(&mut segment, input);
+        }
+        write(&mut shot.writer, &mut segment);
+        if shot.number == 0 && self.observer.wants_segments() && !segment.ops.is_empty() {
+            self.observer.segment(&segment)?;
+        }
+        let result = read(segment.run_on(&mut *shot.backend)?);
+        spares().push(segment);
+        Ok(result)
+    }
+
+    /// Cuts a round into batches that are steered together, evenly among the threads.
+    fn batch_count(&self, round: &Round<'_>) -> usize {
+        let gadgets = round.stage.rotations.len();
+        match round.design {
+            _ if self.per_segment > 1 => gadgets.div_ceil(self.per_segment),
+            Design::Claw(_) => {
+                gadgets.div_ceil(BOOTSTRAP_BATCH).next_multiple_of(rayon::current_num_threads()).min(gadgets)
+            }
+            Design::Hose(_) => gadgets,
+        }
+    }
+
+    fn play(&self, round: &Round<'_>, keys: &PadKeys, shot: &mut LiveShot) -> Result<(), Error> {
+        let (gadgets, number) = (round.stage.rotations.len(), shot.number);
+        if gadgets == 0 {
+            return self.send(shot, |writer, segment| writer.steps_before(segment, round.stage, 0), |_| ());
+        }
+        let batches = self.batch_count(round);
+        let steer = |batch: usize| {
+            let range = batch * gadgets / batches..(batch + 1) * gadgets / batches;
+            let arrivals = range.clone().map(|index| self.supply.gadget(round.gadget_id(number, index)));
+            Ok((range.clone(), round.steer(keys, range)?, arrivals.collect::<Result<Vec<_>, Error>>()?))
+        };
+        let run = |shot: &mut LiveShot, (range, steerings, arrivals): (Range<usize>, Vec<Rounded>, _)| {
+            let outcomes = self.run_gadgets(round, shot, range.start, &steerings, arrivals)?;
+            Ok((range, steerings, outcomes))
+        };
+        let update = |(range, steerings, outcomes): (Range<usize>, Vec<Rounded>, Vec<bool>)| {
+            for ((index, steering), outcomes) in range.zip(&steerings).zip(outcomes.chunks_exact(self.nodes))
+            {
+                round.land(keys, round.gadget_id(number, index), steering, outcomes)?;
+            }
+            self.observer.advance(steerings.len() as u64);
+            Ok(())
+        };
+        pipeline(batches, shot, steer, run, update)
+    }
+
+    /// Runs the round's gadgets from `first` on, with the steps among them. Returns their outcomes.
+    fn run_gadgets(
+        &self,
+        round: &Round<'_>,
+        shot: &mut LiveShot,
+        first: usize,
+        steerings: &[Rounded],
+        arrivals: Vec<Arrival>,
+    ) -> Result<Vec<bool>, Error> {
+        let (stage, records) = (round.stage, self.schedule.records as usize);
+        let mut gadgets = (first..).zip(steerings).zip(arrivals);
+        let mut outcomes = Vec::with_capacity(steerings.len() * self.nodes);
+        for count in steerings.chunks(self.per_segment).map(<[_]>::len) {
+            let write = |writer: &mut Writer, segment: &mut Segment| {
+                for (place, ((index, steering), arrival)) in gadgets.by_ref().take(count).enumerate() {
+                    writer.steps_before(segment, stage, index);
+                    let bit = |node: Node| Bit((records + place * self.nodes) as u32 + node.0);
+                    let placement =
+                        writer.arrive(segment, round.index, &stage.rotations[index], arrival, bit);
+                    placement.lower(&round.design.pattern(steering), &mut segment.ops);
+                    if index + 1 == stage.rotations.len() {
+                        writer.steps_before(segment, stage, index + 1);
+                    }
+                }
+            };
+            let read = |bits: &[bool]| {
+                bits.get(records..records + count * self.nodes).map(|bits| outcomes.extend_from_slice(bits))
+            };
+            let missing = || qfhe_backend::Error::Failed("the back end returned too few outcomes".into());
+            self.send(shot, write, read)?.ok_or_else(missing)?;
+        }
+        Ok(outcomes)
+    }
+
+    fn finish(&self, keys: &PadKeys, mut shot: LiveShot) -> Result<ShotResult, Error> {
+        let schedule = self.schedule;
+        let qubits: Vec<Qubit> = (0..schedule.qubits).map(Qubit).collect();
+        let amplitudes = schedule.state.as_ref().map(|_| shot.backend.state(&qubits)).transpose()?;
+        let measurements = schedule.state.as_ref().map_or(&[][..], |state| &state.measurements);
+        let write = |writer: &mut Writer, segment: &mut Segment| writer.steps(segment, measurements);
+        self.send(&mut shot, write, |bits| ShotResult::new(schedule, keys, bits, amplitudes))
+    }
+}

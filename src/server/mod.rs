@@ -1,0 +1,21 @@
+//! The server. It holds the schedule, the evaluation key and ciphertexts, and sees handles on
+//! qubits and the outcomes of measurements. Nothing here imports the client.
+//!
+//! A later round's patterns depend on earlier outcomes through a bootstrap. There are three ways
+//! to close that loop: [`live`] between segments, [`batch`] by a table computed ahead, and
+//! [`external`] through a co-processor.
+
+pub(crate) mod batch;
+mod evaluator;
+pub(crate) mod external;
+mod in_order;
+mod keys;
+pub(crate) mod layout;
+pub(crate) mod live;
+pub(crate) mod privacy;
+mod results;
+mod steering_table;
+mod writer;
+
+pub(crate) use evaluator::Evaluator;
+pub(crate) use results::{PaddedState, ShotResult};

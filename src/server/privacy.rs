@@ -1,0 +1,53 @@
+//! Circuit privacy: makes a result show the client its outputs and as little else as it can.
+//!
+//! A fresh pad hides what the keys were. Recryption to the last level hides the depth. A fresh
+//! encryption of zero hides the mask, by ring-LWE, and uniform noise of up to q/8 floods the noise.
+
+use rand::Rng;
+use rayon::prelude::*;
+
+use super::evaluator::Evaluator;
+use super::results::ShotResult;
+use crate::error::Error;
+use crate::fhe::{HALF, Level, PublicKey, Seed, Turns, noise};
+use crate::gadget::Scheme;
+use crate::plan::Schedule;
+
+/// q/8.
+const FLOOD: i64 = 1 << 61;
+
+/// `last_key` is the public key of level `last`.
+pub(crate) fn conceal(
+    evaluator: &mut Evaluator<'_>,
+    results: &mut [ShotResult],
+    last: Level,
+    last_key: &PublicKey,
+) -> Result<(), Error> {
+    let scheme = evaluator.scheme;
+    let reached = scheme.level(evaluator.schedule.carrying_stages().len());
+    for level in reached.stored(scheme.keys).0..last.stored(scheme.keys).0 {
+        let level = evaluator.expand(level..level + 1)?.remove(0);
+        results
+            .par_iter_mut()
+            .flat_map(|result| &mut result.keys)
+            .for_each(|key| *key = level.recrypt(key.clone()));
+    }
+    results.par_iter_mut().flat_map(|result| result.padded.par_iter_mut().zip(&mut result.keys)).for_each(
+        |(padded, key)| {
+            let (pad, flood) = (rand::rng().random::<bool>(), rand::rng().random_range(-FLOOD..FLOOD));
+            *padded ^= pad;
+            let zero = last_key.encrypt(scheme.params.spec(), &[false], &Seed::new(None))[0].extract(0);
+            *key += &zero.plus(HALF.times(pad)).plus(Turns(flood as u64));
+        },
+    );
+    Ok(())
+}
+
+/// A bound on the statistical distance, for each output bit, between its flooded noise and the
+/// flood alone. Shifting a uniform q/4-wide distribution by e moves it by 4|e|/q.
+pub(crate) fn distance_per_bit(scheme: Scheme, schedule: &Schedule, last: Level) -> f64 {
+    let (spec, reached) = (scheme.params.spec(), scheme.level(schedule.carrying_stages().len()));
+    let added = f64::from(last.stored(scheme.keys).0.saturating_sub(reached.0)) * noise::recrypt(spec)
+        + noise::public_encryption(spec);
+    4.0 * (schedule.output_noise.powi(2) + added * noise::SAFETY.powi(2)).sqrt()
+}
