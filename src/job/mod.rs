@@ -1,0 +1,7 @@
+//! Job folders: a program for another toolchain or a cloud device, and what decrypts its results.
+
+mod export;
+mod submission;
+
+pub(crate) use export::{Job, PROGRAM, SECRETS};
+pub(crate) use submission::{RESULTS, SubmissionRecord, Target};
