@@ -1,0 +1,28 @@
+//! `qfhe cancel`
+
+use std::path::PathBuf;
+
+use serde_json::json;
+
+use super::output::{Output, printable};
+use crate::error::Error;
+use crate::job::SubmissionRecord;
+
+/// Ask the service to stop a cloud job
+#[derive(clap::Args)]
+#[command(after_help = "Example:\n  qfhe cancel job")]
+pub(super) struct Args {
+    /// The job's folder
+    #[arg(value_name = "DIR")]
+    job: PathBuf,
+}
+
+impl Args {
+    pub fn execute(self, output: Output) -> Result<(), Error> {
+        let record = SubmissionRecord::open(&self.job)?;
+        let id = record.job_id(&self.job)?;
+        record.connect()?.cancel(id)?;
+        let json = json!({ "id": id, "backend": record.target.to_string(), "cancel_requested": true });
+        output.print(&json, || printable(format_args!("Asked {} to cancel job {}.", record.target, id.0)))
+    }
+}

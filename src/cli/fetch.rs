@@ -1,0 +1,28 @@
+//! `qfhe fetch`
+
+use std::path::PathBuf;
+
+use super::cloud::CloudJob;
+use super::output::{Output, warn};
+use super::report::BATCH_WARNING;
+use crate::error::Error;
+
+/// Get a cloud job's results, do the key updates, and decrypt
+#[derive(clap::Args)]
+#[command(after_help = "Example:\n  qfhe fetch job --wait")]
+pub(super) struct Args {
+    /// The job's folder
+    #[arg(value_name = "DIR")]
+    job: PathBuf,
+    /// Wait for a job that has not ended
+    #[arg(long)]
+    wait: bool,
+}
+
+impl Args {
+    pub fn execute(self, output: Output) -> Result<(), Error> {
+        let job = CloudJob::open(&self.job)?;
+        warn(BATCH_WARNING);
+        job.fetch(self.wait, output)
+    }
+}

@@ -1,0 +1,270 @@
+//! The groups of flags that several commands take, and the reading of the files that they name.
+
+use std::io::Read;
+use std::path::{Path, PathBuf};
+
+use clap::value_parser;
+
+use super::output::{note, warn};
+use super::report::note_synthesis;
+use crate::circuit::Circuit;
+use crate::client::{Input, SecretKey, Source};
+use crate::error::Error;
+use crate::fhe::{Keys, Params, Seed};
+use crate::gadget::{Client, Gadget, Scheme};
+use crate::protocol::{Plan, PlanOptions};
+use crate::qasm::{constant_value, decode_text};
+
+pub(super) const SECRET_KEY: &str = "secret.key";
+pub(super) const EVALUATION_KEY: &str = "eval.key";
+pub(super) const SIMULATOR_KEY: &str = "simulator.key";
+pub(super) const INPUT: &str = "input.qfhe";
+pub(super) const RESULT: &str = "result.qfhe";
+pub(super) const COMMITMENTS: &str = "commitments.qfhe";
+pub(super) const QUBITS: &str = "qubits.qfhe";
+pub(super) const REPLY: &str = "reply.qfhe";
+
+const MAX_SHOTS: u64 = 1_000_000_000;
+const MAX_ROUNDS: i64 = 1_000_000;
+/// The most gadgets and shots that one file may hold.
+const MAX_RECORDS: u64 = 10_000_000;
+const MAX_TEXT_BYTES: u64 = 1 << 30;
+
+pub(super) fn shots() -> clap::builder::RangedU64ValueParser {
+    value_parser!(u64).range(1..=MAX_SHOTS)
+}
+
+pub(super) fn rounds() -> clap::builder::RangedI64ValueParser<u32> {
+    value_parser!(u32).range(..=MAX_ROUNDS)
+}
+
+#[derive(clap::Args)]
+#[command(next_help_heading = "Scheme")]
+pub(super) struct SchemeFlags {
+    /// The parameter set [default: std128, but toy for export and submit]
+    #[arg(long, value_enum)]
+    params: Option<Params>,
+    /// How a non-Clifford rotation is applied
+    #[arg(long, value_enum, default_value_t)]
+    gadget: Gadget,
+    /// How key levels follow each other
+    #[arg(long, value_enum, default_value_t)]
+    keys: Keys,
+    /// Who makes the gadgets
+    #[arg(long, value_enum, default_value_t)]
+    client: Client,
+}
+
+impl SchemeFlags {
+    pub fn scheme(&self, default: Params) -> Result<Scheme, Error> {
+        Scheme {
+            params: self.params.unwrap_or(default),
+            gadget: self.gadget,
+            keys: self.keys,
+            client: self.client,
+        }
+        .check()
+    }
+}
+
+#[derive(clap::Args)]
+#[command(next_help_heading = "Planning")]
+pub(super) struct PlanFlags {
+    /// How closely the hose approximates an angle that is not a multiple of pi/4
+    #[arg(long, value_name = "ERROR", default_value_t = PlanOptions::default().precision)]
+    precision: f64,
+    /// Give every rotation as written a gadget: merge none and drop none
+    #[arg(long, alias = "no-optimize")]
+    no_optimise: bool,
+}
+
+impl PlanFlags {
+    pub fn options(&self) -> PlanOptions {
+        PlanOptions { precision: self.precision, optimise: !self.no_optimise, statevector: false }
+    }
+
+    pub fn plan(&self, circuit: &Circuit, scheme: Scheme, statevector: bool) -> Result<Plan, Error> {
+        let plan = Plan::with_options(circuit, scheme, PlanOptions { statevector, ..self.options() })?;
+        note_synthesis(&plan, self.precision);
+        Ok(plan)
+    }
+}
+
+#[derive(clap::Args)]
+#[command(next_help_heading = "Private input")]
+pub(super) struct InputFlags {
+    /// The private input, with qubit 0 rightmost [default: all zero]
+    #[arg(long, value_name = "BITS")]
+    input: Option<String>,
+    /// A private circuit that makes a quantum input from those bits
+    #[arg(long, value_name = "FILE")]
+    prepare: Option<PathBuf>,
+    /// A private value for an OpenQASM 3 `input`, such as theta=pi/8
+    #[arg(long, value_name = "NAME=VALUE")]
+    set: Vec<String>,
+}
+
+impl InputFlags {
+    pub fn input(&self) -> Result<Input, Error> {
+        let mut input = self.input.as_deref().map_or_else(|| Ok(Input::default()), Input::from_bits)?;
+        if let Some(path) = &self.prepare {
+            input = input.with_preparation(read_circuit(path)?);
+        }
+        let mut names = Vec::new();
+        for assignment in &self.set {
+            let (name, value) = assignment
+                .split_once('=')
+                .ok_or_else(|| Error::Input("--set takes NAME=VALUE, as in --set theta=0.5".into()))?;
+            let name = name.trim();
+            if names.contains(&name) {
+                return Err(Error::Input(format!("--set gives {name:?} twice; give it once")));
+            }
+            // The reader's own message would quote the private value.
+            let unreadable = |_| {
+                Error::Input(format!(
+                    "the value for {name:?} is not a finite number; write one like 0.83 or pi/8"
+                ))
+            };
+            input = input.with_value(name, constant_value(value).map_err(unreadable)?);
+            names.push(name);
+        }
+        Ok(input)
+    }
+}
+
+/// The flags of a command that plays client and server in one process.
+#[derive(clap::Args)]
+pub(super) struct RunFlags {
+    #[command(flatten)]
+    input: InputFlags,
+    #[command(flatten)]
+    scheme: SchemeFlags,
+    #[command(flatten)]
+    plan: PlanFlags,
+    /// Make the run repeatable, and so its keys predictable
+    #[arg(long, value_name = "N", help_heading = "General")]
+    pub seed: Option<u64>,
+}
+
+/// A circuit planned and encrypted.
+pub(super) struct Encrypted {
+    pub plan: Plan,
+    pub source: Source,
+    /// The randomness of the evaluation key.
+    pub salt: Seed,
+}
+
+impl RunFlags {
+    pub fn preparation_file(&self) -> Option<&Path> {
+        self.input.prepare.as_deref()
+    }
+
+    pub fn has_input(&self) -> bool {
+        self.input.input.is_some() || self.input.prepare.is_some() || !self.input.set.is_empty()
+    }
+
+    pub fn encrypt(&self, file: &Path, default: Params, statevector: bool) -> Result<Encrypted, Error> {
+        let scheme = self.scheme.scheme(default)?;
+        let (plan, seed) = (self.plan.plan(&read_circuit(file)?, scheme, statevector)?, Seed::new(self.seed));
+        let key = SecretKey::from_seed(scheme, seed.derive("secret key", &[]));
+        let source = key.source(&plan, &self.input.input()?, seed.derive("encryption", &[]))?;
+        super::report::warn_of_scheme(scheme);
+        if self.seed.is_some() {
+            warn("--seed makes the keys predictable, so this run has no security");
+        }
+        Ok(Encrypted { plan, source, salt: seed.derive("evaluation key", &[]) })
+    }
+}
+
+/// How many gadgets to make, for a circuit or for a budget.
+#[derive(clap::Args)]
+#[command(next_help_heading = "Size")]
+pub(super) struct GadgetFlags {
+    /// Provide just what this circuit needs
+    #[arg(long, value_name = "FILE", conflicts_with_all = ["gadgets", "rounds"])]
+    pub circuit: Option<PathBuf>,
+    /// Without a circuit: the gadgets in each round
+    #[arg(long, value_name = "N")]
+    gadgets: Option<u32>,
+    /// Without a circuit: the rounds [default: those of the keys]
+    #[arg(long, value_name = "N", value_parser = rounds())]
+    rounds: Option<u32>,
+    /// How many shots to provide for
+    #[arg(long, value_name = "N", default_value_t = 1, value_parser = shots())]
+    pub shots: u64,
+}
+
+impl GadgetFlags {
+    /// The gadgets in each round, where no circuit says.
+    pub fn per_round(&self, key_rounds: usize) -> Result<Vec<u32>, Error> {
+        let message = "say how many gadgets to make: give --circuit FILE, or --gadgets N for each round";
+        Ok(vec![
+            self.gadgets.ok_or_else(|| Error::Input(message.into()))?;
+            self.rounds.map_or(key_rounds, |rounds| rounds as usize)
+        ])
+    }
+}
+
+pub(super) fn check_file_size(budget: &crate::protocol::Budget) -> Result<(), Error> {
+    if budget.shots.saturating_mul(budget.gadgets_per_shot() + 1) <= MAX_RECORDS {
+        return Ok(());
+    }
+    Err(Error::Input(format!(
+        "one file holds at most {MAX_RECORDS} gadgets and shots; ask for fewer --shots or --gadgets"
+    )))
+}
+
+/// Refuses two paths for one file, of which a command would write one over the other.
+pub(super) fn check_distinct(paths: &[&Path]) -> Result<(), Error> {
+    let resolve = |path: &&Path| {
+        let in_folder =
+            || Some(std::path::absolute(path).ok()?.parent()?.canonicalize().ok()?.join(path.file_name()?));
+        path.canonicalize().ok().or_else(in_folder).unwrap_or_else(|| path.to_path_buf())
+    };
+    let resolved: Vec<PathBuf> = paths.iter().map(resolve).collect();
+    match (0..paths.len()).find(|&index| resolved[..index].contains(&resolved[index])) {
+        Some(index) => Err(Error::Input(format!(
+            "{} is named for two purposes; give each file its own path",
+            paths[index].display()
+        ))),
+        None => Ok(()),
+    }
+}
+
+fn is_standard_input(path: &Path) -> bool {
+    path == Path::new("-")
+}
+
+/// Reads a circuit, from standard input if the path is `-`, and shows the reader's notes.
+pub(super) fn read_circuit(path: &Path) -> Result<Circuit, Error> {
+    let circuit = if is_standard_input(path) {
+        Circuit::from_reader(std::io::stdin().lock(), "<stdin>")?
+    } else {
+        Circuit::from_file(path)?
+    };
+    circuit.notes().iter().for_each(note);
+    Ok(circuit)
+}
+
+/// Names the circuit that private angles are for, whatever its encoding and line ends.
+pub(super) fn circuit_hash(path: &Path) -> Result<[u8; 32], Error> {
+    if is_standard_input(path) {
+        return Err(Error::Input("a circuit with private angles must come from a file here, so that both parties can check that they have the same".into()));
+    }
+    Ok(blake3::hash(read_text(path)?.replace("\r\n", "\n").trim_end().as_bytes()).into())
+}
+
+/// Reads a text file as people save them, from standard input if the path is `-`.
+pub(super) fn read_text(path: &Path) -> Result<String, Error> {
+    let input: Box<dyn Read> = if is_standard_input(path) {
+        Box::new(std::io::stdin())
+    } else {
+        Box::new(std::fs::File::open(path).map_err(Error::reading(path))?)
+    };
+    let mut bytes = Vec::new();
+    input.take(MAX_TEXT_BYTES + 1).read_to_end(&mut bytes).map_err(Error::reading(path))?;
+    if bytes.len() as u64 > MAX_TEXT_BYTES {
+        return Err(Error::Input(format!("{} is over 1 GiB; check the path, or split it", path.display())));
+    }
+    decode_text(bytes).map_err(|problem| Error::Input(format!("{}: {problem}", path.display())))
+}

@@ -1,0 +1,137 @@
+//! The `qfhe` command: one file a command, and what they share in `flags` and `output`.
+
+mod answer;
+mod cancel;
+mod cloud;
+mod commit;
+mod coprocess;
+mod decrypt;
+mod devices;
+mod encrypt;
+mod eval;
+mod export;
+mod fetch;
+mod flags;
+mod import;
+mod inspect;
+mod keygen;
+mod output;
+mod report;
+mod run;
+mod status;
+mod submit;
+
+use std::process::ExitCode;
+
+use clap::{CommandFactory, Parser, Subcommand};
+
+use crate::error::Error;
+use output::Output;
+
+/// Runs quantum circuits on encrypted data.
+#[derive(Parser)]
+#[command(
+    name = "qfhe",
+    version,
+    after_help = "\
+Examples:
+  qfhe run circuits/toffoli.qasm --input 011
+  qfhe export circuits/toffoli.qasm --input 011 --job job
+  qfhe estimate circuits/toffoli.qasm"
+)]
+struct Cli {
+    #[command(subcommand)]
+    command: Command,
+    /// Print one JSON object
+    #[arg(long, global = true, help_heading = "General")]
+    json: bool,
+    /// How many threads to use [default: one a core]
+    #[arg(long, global = true, help_heading = "General", value_name = "N", value_parser = clap::value_parser!(u16).range(1..=1024))]
+    threads: Option<u16>,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    Run(run::Args),
+    Keygen(keygen::Args),
+    Encrypt(encrypt::Args),
+    Eval(eval::Args),
+    Decrypt(decrypt::Args),
+    Commit(commit::Args),
+    Answer(answer::Args),
+    Inspect(inspect::Args),
+    Export(export::Args),
+    Import(import::Args),
+    Coprocess(coprocess::Args),
+    Devices(devices::Args),
+    Submit(submit::Args),
+    Status(status::Args),
+    Fetch(fetch::Args),
+    Cancel(cancel::Args),
+    /// Print a shell's completion script
+    #[command(after_help = "Example:\n  qfhe completions bash > qfhe.bash")]
+    Completions {
+        /// The shell
+        shell: clap_complete::Shell,
+    },
+}
+
+impl Command {
+    fn execute(self, output: Output) -> Result<(), Error> {
+        match self {
+            Self::Run(args) => args.execute(output),
+            Self::Keygen(args) => args.execute(output),
+            Self::Encrypt(args) => args.execute(output),
+            Self::Eval(args) => args.execute(output),
+            Self::Decrypt(args) => args.execute(output),
+            Self::Commit(args) => args.execute(output),
+            Self::Answer(args) => args.execute(output),
+            Self::Inspect(args) => args.execute(output),
+            Self::Export(args) => args.execute(output),
+            Self::Import(args) => args.execute(output),
+            Self::Coprocess(args) => args.execute(),
+            Self::Devices(args) => args.execute(output),
+            Self::Submit(args) => args.execute(output),
+            Self::Status(args) => args.execute(output),
+            Self::Fetch(args) => args.execute(output),
+            Self::Cancel(args) => args.execute(output),
+            Self::Completions { shell } => {
+                let mut script = Vec::new();
+                clap_complete::generate(shell, &mut Cli::command(), "qfhe", &mut script);
+                let script = String::from_utf8_lossy(&script);
+                output.print(&serde_json::json!({ "script": script }), || script.to_string())
+            }
+        }
+    }
+}
+
+/// Runs the command with the process's arguments. It is not part of the library's interface.
+pub fn main() -> ExitCode {
+    let cli = Cli::parse();
+    // A fault of ours is still status 1, and says where it was and nothing of the data.
+    std::panic::set_hook(Box::new(|fault| {
+        let place = fault.location().map_or_else(String::new, |place| format!(" at {place}"));
+        output::tell(format_args!(
+            "error: qfhe failed internally{place}; please report this with the command that you ran"
+        ));
+        std::process::exit(1);
+    }));
+    let pool = match rayon::ThreadPoolBuilder::new()
+        .num_threads(cli.threads.map_or(0, usize::from))
+        .stack_size(16 << 20)
+        .build()
+    {
+        Ok(pool) => pool,
+        Err(cause) => {
+            output::tell(format_args!("error: cannot start threads ({cause}); ask for fewer with --threads"));
+            return ExitCode::FAILURE;
+        }
+    };
+    match pool.install(|| cli.command.execute(Output { json: cli.json })) {
+        Ok(()) => ExitCode::SUCCESS,
+        Err(error) => {
+            output::error(&error);
+            ExitCode::from(if error.is_users_fault() { 2 } else { 1 })
+        }
+    }
+}

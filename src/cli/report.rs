@@ -1,0 +1,231 @@
+//! The parts of reports that several commands share.
+
+use std::collections::BTreeMap;
+use std::path::Path;
+
+use indicatif::HumanBytes;
+use serde::Serialize;
+
+use super::output::{Output, counted, labelled, note, warn};
+use crate::client::Outcome;
+use crate::error::Error;
+use crate::fhe::{Keys, Params};
+use crate::gadget::Scheme;
+use crate::plan::Schedule;
+use crate::protocol::Plan;
+
+const HISTOGRAM_ROWS: usize = 16;
+const BAR_WIDTH: u64 = 30;
+/// With more levels than this, making keys is a cost worth mentioning.
+const MANY_LEVELS: u32 = 8;
+
+pub(super) const BATCH_WARNING: &str = "this run shows that the protocol works, and hides nothing from whoever sees or runs \
+    the program: its text holds the preparation, and every shot repeats one set of pads";
+
+/// What one shot takes.
+#[derive(Serialize)]
+pub(super) struct Cost {
+    #[serde(flatten)]
+    scheme: Scheme,
+    security_bits: u32,
+    emulated_commitment: bool,
+    gadgets: usize,
+    rounds: usize,
+    bootstraps: usize,
+    refreshes: usize,
+    key_levels: u32,
+    qubits_per_gadget: u32,
+}
+
+impl Cost {
+    pub fn of(scheme: Scheme, schedule: &Schedule) -> Self {
+        Self {
+            scheme,
+            security_bits: scheme.params.spec().security_bits,
+            emulated_commitment: scheme.is_emulated(),
+            gadgets: schedule.gadgets(),
+            rounds: schedule.rounds(),
+            bootstraps: scheme.bootstraps(schedule),
+            refreshes: schedule.refreshes(),
+            key_levels: scheme.stored_levels(schedule.carrying_stages().len()),
+            qubits_per_gadget: scheme.qubits_per_gadget(),
+        }
+    }
+
+    pub fn rows(&self) -> Vec<(&'static str, String)> {
+        let Scheme { params, gadget, keys, .. } = self.scheme;
+        let gadgets = counted(self.gadgets, &gadget.to_string());
+        let emulated = if self.emulated_commitment { ", its commitment emulated" } else { "" };
+        let strength = if params == Params::Toy {
+            "none".into()
+        } else {
+            format!("128 bits (estimated at {})", self.security_bits)
+        };
+        vec![
+            (
+                "gadgets",
+                format!(
+                    "{gadgets} a shot, in {}, with {}",
+                    counted(self.rounds, "round"),
+                    counted(self.bootstraps, "bootstrap")
+                ),
+            ),
+            ("a gadget", format!("{}{emulated}", counted(self.qubits_per_gadget, "qubit"))),
+            ("security", format!("{strength}: {params}, {} ({keys})", counted(self.key_levels, "key level"))),
+        ]
+    }
+}
+
+#[derive(Serialize)]
+pub(super) struct Results<'a> {
+    counts: &'a BTreeMap<String, u64>,
+    shots: u64,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    statevector: Option<Vec<[f64; 2]>>,
+    failed_commitments: u64,
+}
+
+impl<'a> Results<'a> {
+    /// Warns if the outcome cannot be trusted.
+    pub fn of(outcome: &'a Outcome) -> Self {
+        if outcome.failed_commitments > 0 {
+            warn(format_args!(
+                "{} from the server did not invert, so these results cannot be trusted. Do not tell the server, \
+                 as that would reveal something of the key; make new keys and set up again",
+                counted(outcome.failed_commitments, "commitment")
+            ));
+        }
+        let statevector = outcome
+            .statevector
+            .as_ref()
+            .map(|state| state.iter().map(|amplitude| [amplitude.re, amplitude.im]).collect());
+        Self {
+            counts: &outcome.counts,
+            shots: outcome.counts.values().sum(),
+            statevector,
+            failed_commitments: outcome.failed_commitments,
+        }
+    }
+
+    pub fn text(&self) -> String {
+        self.statevector.as_deref().map(state_text).unwrap_or_default() + &self.histogram()
+    }
+
+    fn histogram(&self) -> String {
+        let mut rows: Vec<(&String, u64)> = self.counts.iter().map(|(bits, &count)| (bits, count)).collect();
+        rows.sort_by_key(|&(_, count)| std::cmp::Reverse(count));
+        let most = rows.first().map_or(1, |&(_, count)| count);
+        let rest = rows.split_off(rows.len().min(HISTOGRAM_ROWS));
+        rows.sort();
+        let registers =
+            if rows.iter().any(|(bits, _)| bits.contains(' ')) { ", last register first" } else { "" };
+        let mut text =
+            format!("Decrypted results of {} (bit 0 rightmost{registers}):\n", counted(self.shots, "shot"));
+        for (bits, count) in rows {
+            let bar =
+                "█".repeat((u128::from(count) * u128::from(BAR_WIDTH)).div_ceil(u128::from(most)) as usize);
+            let (digits, share) = (most.to_string().len(), 100.0 * count as f64 / self.shots as f64);
+            text += &format!("  {bits}  {count:digits$}  {share:5.1}%  {bar}\n");
+        }
+        if !rest.is_empty() {
+            let shots = counted(rest.iter().map(|(_, count)| count).sum::<u64>(), "shot");
+            text += &format!("  and {} in {shots}; --json lists all\n", counted(rest.len(), "rarer result"));
+        }
+        text
+    }
+}
+
+fn state_text(state: &[[f64; 2]]) -> String {
+    let (qubits, mut text) = (
+        state.len().ilog2() as usize,
+        String::from("Decrypted state (qubit 0 rightmost, any global phase):\n"),
+    );
+    let mut visible = state.iter().enumerate().filter(|(_, [re, im])| re.hypot(*im) >= 5e-4);
+    for (index, [re, im]) in visible.by_ref().take(2 * HISTOGRAM_ROWS) {
+        text += &format!("  |{index:0qubits$b}>  {re:+.4} {im:+.4}i\n");
+    }
+    if visible.next().is_some() {
+        text += "  and more; --json lists all\n";
+    }
+    text + "\n"
+}
+
+/// Prints the decrypted results of a batch program.
+pub(super) fn print_batch(
+    output: Output,
+    outcome: &Outcome,
+    scheme: Scheme,
+    schedule: &Schedule,
+) -> Result<(), Error> {
+    #[derive(Serialize)]
+    struct Report<'a> {
+        #[serde(flatten)]
+        results: Results<'a>,
+        #[serde(flatten)]
+        cost: Cost,
+    }
+    let report = Report { results: Results::of(outcome), cost: Cost::of(scheme, schedule) };
+    output.print(&report, || format!("{}\n{}", report.results.text(), labelled(&report.cost.rows())))
+}
+
+/// Prints the files that a command wrote, each with what to do with it.
+pub(super) fn print_written(
+    output: Output,
+    mut json: serde_json::Value,
+    files: &[(&str, &Path, &str)],
+) -> Result<(), Error> {
+    let mut text = String::new();
+    for &(field, path, purpose) in files {
+        let bytes = path.metadata().map_err(Error::reading(path))?.len();
+        json[field] = serde_json::json!({ "path": path.to_string_lossy(), "bytes": bytes });
+        text += &super::output::printable(format_args!(
+            "Wrote {} ({}): {purpose}\n",
+            path.display(),
+            HumanBytes(bytes)
+        ));
+    }
+    output.print(&json, || text)
+}
+
+pub(super) fn warn_of_scheme(scheme: Scheme) {
+    if scheme.params == Params::Toy {
+        warn("the toy parameters have no security");
+    }
+    if scheme.is_emulated() {
+        note(
+            "the server's commitments are an emulation: no classical machine can make them without the key, so the simulator is given it, sealed",
+        );
+    }
+}
+
+pub(super) fn hint_at_cyclic_keys(scheme: Scheme, rounds: usize) {
+    let levels = scheme.stored_levels(rounds);
+    if levels > MANY_LEVELS && scheme.keys == Keys::Chain && scheme.params != Params::Toy {
+        note(format_args!(
+            "this needs {levels} key levels; --keys cyclic needs one, and assumes circular security as deployed TFHE does"
+        ));
+    }
+}
+
+pub(super) fn note_synthesis(plan: &Plan, precision: f64) {
+    let planned = &plan.planned;
+    if planned.approximated > 0 {
+        note(format_args!(
+            "the hose applies only T, so {} became Clifford+T, each to within {precision:e}: that takes {} a shot, where \
+             --gadget claw takes {}",
+            counted(planned.approximated, "rotation"),
+            counted(plan.gadgets(), "gadget"),
+            planned.kept_rotations
+        ));
+    }
+}
+
+pub(super) fn note_collapse(simulator: &qfhe_simulator::Simulator) {
+    let weight = simulator.collapsed_weight();
+    if weight > 0.0 {
+        note(format_args!(
+            "to keep this wide circuit small, the simulator measured qubits that only the gadgets' angle errors had \
+             moved off a basis state; their weight in a shot was at most {weight:.1e}"
+        ));
+    }
+}

@@ -1,0 +1,65 @@
+//! `qfhe submit`
+
+use std::path::PathBuf;
+
+use serde_json::json;
+
+use super::cloud::{CloudFlags, CloudJob, Request};
+use super::flags::{self, RunFlags};
+use super::output::{Output, printable};
+use crate::error::Error;
+use crate::fhe::Params;
+use crate::job::Target;
+
+/// Send an encrypted circuit to a cloud device, without waiting for it
+#[derive(clap::Args)]
+#[command(after_help = "\
+Examples:
+  qfhe submit circuits/toffoli.qasm --input 011 --backend ibm:ibm_kingston --job job
+  qfhe submit --job job")]
+pub(super) struct Args {
+    /// An OpenQASM 2 or 3 file, or - for standard input. Without one, the job in the folder is resumed
+    #[arg(requires = "backend")]
+    file: Option<PathBuf>,
+    /// The job's folder
+    #[arg(long, value_name = "DIR")]
+    job: PathBuf,
+    /// ibm:NAME or braket:ARN
+    #[arg(long, requires = "file")]
+    backend: Option<Target>,
+    /// How many shots to run [default: 500]
+    #[arg(long, value_name = "N", requires = "file", value_parser = flags::shots())]
+    shots: Option<u64>,
+    #[command(flatten)]
+    flags: RunFlags,
+    #[command(flatten)]
+    cloud: CloudFlags,
+}
+
+impl Args {
+    pub fn execute(self, output: Output) -> Result<(), Error> {
+        let sent = match self.file.zip(self.backend) {
+            Some((file, target)) => {
+                let request =
+                    Request { target, shots: self.shots, folder: Some(self.job), flags: &self.cloud };
+                request.submit(self.flags.encrypt(&file, Params::Toy, false)?, output)?
+            }
+            None if self.flags.has_input() => {
+                return Err(Error::Input(
+                    "a job that is resumed keeps its input; name the circuit and --backend to make a new job"
+                        .into(),
+                ));
+            }
+            None => CloudJob::resume(&self.job, &self.cloud, output)?,
+        };
+        let Some(CloudJob { folder, record, .. }) = sent else { return Ok(()) };
+        let (id, target, folder) =
+            (&record.job_id(&folder)?.0, record.target.to_string(), folder.display().to_string());
+        let json = json!({ "id": id, "backend": target, "shots": record.shots, "job": folder });
+        output.print(&json, || {
+            printable(format_args!(
+                "Job {id} is with {target}. Get its results with `qfhe fetch {folder} --wait`."
+            ))
+        })
+    }
+}

@@ -1,0 +1,5 @@
+//! The `qfhe` command.
+
+fn main() -> std::process::ExitCode {
+    qfhe::command()
+}
