@@ -165,7 +165,12 @@ impl RunFlags {
 
     pub fn encrypt(&self, file: &Path, default: Params, statevector: bool) -> Result<Encrypted, Error> {
         let scheme = self.scheme.scheme(default)?;
-        let (plan, seed) = (self.plan.plan(&read_circuit(file)?, scheme, statevector)?, Seed::new(self.seed));
+        let (mut plan, seed) =
+            (self.plan.plan(&read_circuit(file)?, scheme, statevector)?, Seed::new(self.seed));
+        if self.input.prepare.is_some() {
+            // The planner's estimate is for a classical input.
+            plan.planned.schedule.entangled = plan.schedule().wires;
+        }
         let key = SecretKey::from_seed(scheme, seed.derive("secret key", &[]));
         let source = key.source(&plan, &self.input.input()?, seed.derive("encryption", &[]))?;
         super::report::warn_of_scheme(scheme);

@@ -225,7 +225,7 @@ pub(super) fn note_collapse(simulator: &qfhe_simulator::Simulator) {
     if weight > 0.0 {
         note(format_args!(
             "to keep this wide circuit small, the simulator measured qubits that only the gadgets' angle errors had \
-             moved off a basis state; their weight in a shot was at most {weight:.1e}"
+             moved off a basis state; the chance that one was found flipped is about {weight:.0e} a shot"
         ));
     }
 }

@@ -1,0 +1,9 @@
+//! The `qfhe` command, run as users run it.
+
+mod damaged_files;
+mod export;
+mod layering;
+mod old_files;
+mod parties;
+mod run;
+mod sandbox;

@@ -1,0 +1,142 @@
+//! `qfhe run` on the simulator.
+
+use serde_json::json;
+
+use crate::sandbox::{Sandbox, text};
+
+#[test]
+fn the_main_job_gives_the_right_answer_and_its_account() {
+    let sandbox = Sandbox::new();
+    let report = sandbox.json("run toffoli.qasm --input 011 --shots 3");
+    assert_eq!(report["counts"], json!({ "111": 3 }));
+    assert_eq!(
+        [&report["gadgets"], &report["rounds"], &report["bootstraps"], &report["qubits_per_gadget"]],
+        [4, 1, 4, 40961]
+    );
+    for step in ["keygen", "prepare", "evaluate", "decrypt"] {
+        assert!(report["seconds"][step].as_f64().unwrap() > 0.0);
+    }
+    assert_eq!(sandbox.json("run toffoli.qasm --input 101 --shots 1 --no-optimise")["gadgets"], 7);
+
+    let output = sandbox.succeeds("run toffoli.qasm --input 111 --shots 2");
+    for words in ["011  2  100.0%", "bit 0 rightmost", "40,961 qubits", "128 bits", "hides nothing"] {
+        assert!(text(&output.stdout).contains(words), "{words}");
+    }
+    assert_eq!(text(&output.stderr), "");
+}
+
+#[test]
+fn the_variational_sample_follows_its_formula() {
+    let state = Sandbox::new().json(
+        "run variational.qasm --set w0=0.4 --set w1=-1.1 --set w2=pi/3 --prepare features.qasm --statevector",
+    );
+    let (first, second, last) = ((0.9 + 0.4f64) / 2.0, (2.1 - 1.1f64) / 2.0, std::f64::consts::FRAC_PI_6);
+    let expected = [
+        first.cos() * (second + last).cos(),
+        first.sin() * (second - last).sin(),
+        first.cos() * (second + last).sin(),
+        first.sin() * (second - last).cos(),
+    ];
+    let overlap = |part: usize| {
+        (0..4).map(|i| expected[i] * state["statevector"][i][part].as_f64().unwrap()).sum::<f64>()
+    };
+    assert!(overlap(0).hypot(overlap(1)) > 1.0 - 1e-6);
+}
+
+#[test]
+fn teleportation_is_corrected_under_encryption() {
+    for (input, check) in [("000", '0'), ("111", '1')] {
+        let report =
+            Sandbox::new().json(&format!("run teleport.qasm --params toy --shots 200 --input {input}"));
+        let counts = report["counts"].as_object().unwrap();
+        assert!(counts.len() == 4 && counts.keys().all(|key| key.starts_with(check)), "{counts:?}");
+    }
+}
+
+#[test]
+fn weak_settings_and_costs_are_pointed_out() {
+    let sandbox = Sandbox::new();
+    sandbox.write_circuit("deep.qasm", "qubit q; for int i in [1:9] { h q; t q; } h q;");
+    for (flags, words) in [
+        ("toffoli.qasm --params toy", "no security"),
+        ("toffoli.qasm --seed 1", "predictable"),
+        ("toffoli.qasm --client classical", "emulation"),
+        ("deep.qasm", "--keys cyclic"),
+        ("teleport.qasm --params toy --gadget hose", "--gadget claw takes 2"),
+    ] {
+        assert!(text(&sandbox.succeeds(&format!("run {flags} --shots 1")).stderr).contains(words), "{flags}");
+    }
+}
+
+#[test]
+fn a_seed_repeats_a_run_and_noise_spoils_one() {
+    let sandbox = Sandbox::new();
+    let counts =
+        |flags: &str| sandbox.json(&format!("run {flags} --params toy --shots 2000"))["counts"].take();
+    assert_eq!(counts("teleport.qasm --seed 5"), counts("teleport.qasm --seed 5 --threads 1"));
+    assert_ne!(counts("teleport.qasm --seed 5"), counts("teleport.qasm --seed 6"));
+    sandbox.write_circuit("idle.qasm", "qubit q;");
+    assert!((320..480).contains(&counts("idle.qasm --seed 1 --noise 0,0,0.2")["1"].as_u64().unwrap()));
+}
+
+#[test]
+fn a_circuit_can_come_from_standard_input() {
+    let sandbox = Sandbox::new();
+    let circuit = std::fs::File::open(sandbox.path("toffoli.qasm")).unwrap();
+    let output = sandbox.command("run - --params toy --input 011 --json").stdin(circuit).output().unwrap();
+    assert!(text(&output.stdout).contains(r#""counts":{"111":32}"#));
+}
+
+#[test]
+fn the_emitted_segments_hold_every_gadget_and_no_preparation() {
+    let sandbox = Sandbox::new();
+    sandbox.succeeds("run toffoli.qasm --params toy --input 011 --emit-qasm sent.qasm");
+    let sent = text(&sandbox.read("sent.qasm"));
+    assert_eq!(sent.matches("= measure").count(), 4 * 3 + 3);
+    // The server's own are the circuit's six and one a gadget, and its X gates are all in branches.
+    assert_eq!(sent.matches("\ncx ").count(), 6 + 4);
+    assert!(sent.starts_with("OPENQASM 3") && !sent.contains("\nx ") && !sent.contains("\nz "));
+
+    sandbox.refuses("run toffoli.qasm --emit-qasm ./toffoli.qasm", "two purposes");
+    sandbox.succeeds("keygen --params toy --rounds 1");
+    sandbox.refuses("run toffoli.qasm --emit-qasm secret.key", "qfhe's own files");
+}
+
+#[test]
+fn bad_input_is_refused_with_the_cause_and_without_the_secret() {
+    let sandbox = Sandbox::new();
+    sandbox.write_circuit("typo.qasm", "qubit q;\nhh q;");
+    sandbox.write_circuit("pole.qasm", "input float a; qubit q; rx(1 / a) q;");
+    sandbox.write_circuit(
+        "wide.qasm",
+        "qubit[40] q; for int r in [1:4] { rx(0.7) q; for int i in [0:38] { cx q[i], q[i + 1]; } }",
+    );
+    for (line, words) in [
+        ("run missing.qasm", "missing.qasm"),
+        ("run typo.qasm", "typo.qasm:4:1"),
+        ("run toffoli.qasm --input 01", "2 bits and the circuit has 3"),
+        ("run toffoli.qasm --shots 0", "--shots"),
+        ("run toffoli.qasm --set a=1", "no input named"),
+        ("run toffoli.qasm --prepare features.qasm", "2 qubits and the circuit has 3"),
+        ("run toffoli.qasm --prepare toffoli.qasm", "remove its measurements"),
+        ("run toffoli.qasm --gadget hose --client classical", "--gadget claw"),
+        ("run toffoli.qasm --gadget hose --precision 0", "1e-8"),
+        ("run toffoli.qasm --backend nowhere", "ibm:NAME"),
+        ("run toffoli.qasm --dry-run", "cloud device"),
+        ("run toffoli.qasm --noise 2,0,0", "--noise"),
+        ("run variational.qasm --set w0=1", "--set w1=VALUE"),
+        ("run variational.qasm --set w0=1 --set w0=2", "twice"),
+        ("run variational.qasm --set w0=1 --set w1=1 --set w2=1 --gadget hose", "--gadget claw"),
+        (
+            "run variational.qasm --set w0=1 --set w1=1 --set w2=1 --prepare features.qasm --client classical",
+            "no quantum device",
+        ),
+        ("run pole.qasm --set a=0", "not a finite number"),
+        ("run wide.qasm --params toy --shots 1", "GiB"),
+        ("run wide.qasm --statevector", "GiB"),
+    ] {
+        sandbox.refuses(line, words);
+    }
+    assert!(!sandbox.refuses("run toffoli.qasm --input 0217", "other than 0 and 1").contains("217"));
+    assert!(!sandbox.refuses("run pole.qasm --set a=0.217x", "not a finite number").contains("217"));
+}
