@@ -29,13 +29,14 @@
 //!
 //! A simulator holds the qubits in the open, so a simulated run hides nothing from its host.
 //!
-//! Inside, imports point one way: `cli` → `job`, `files` → `protocol` → `client` → `server` →
+//! Inside, imports point one way: `cli` → `job`, `files`, `estimate` → `protocol` → `client` → `server` →
 //! `gadget` → `fhe`, `plan`. The server never imports the client.
 
 mod circuit;
 mod cli;
 mod client;
 mod error;
+mod estimate;
 mod fhe;
 mod files;
 mod gadget;
@@ -51,7 +52,7 @@ pub use cli::main as command;
 pub use client::{Input, Outcome, SecretKey};
 pub use error::{Error, FileProblem};
 pub use fhe::{Keys, Params};
-pub use gadget::{Client, Gadget, Scheme};
+pub use gadget::{Client, Gadget, MaProgram, Scheme};
 pub use protocol::{Ciphertext, EncryptedResult, EvaluationKey, Plan, PlanOptions, evaluate};
 pub use qasm::{ReadError, ReadErrorKind};
 pub use qfhe_backend as backend;

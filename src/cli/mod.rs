@@ -7,7 +7,9 @@ mod commit;
 mod coprocess;
 mod decrypt;
 mod devices;
+mod draw;
 mod encrypt;
+mod estimate;
 mod eval;
 mod export;
 mod fetch;
@@ -68,6 +70,8 @@ enum Command {
     Status(status::Args),
     Fetch(fetch::Args),
     Cancel(cancel::Args),
+    Estimate(estimate::Args),
+    Draw(draw::Args),
     /// Print a shell's completion script
     #[command(after_help = "Example:\n  qfhe completions bash > qfhe.bash")]
     Completions {
@@ -95,6 +99,8 @@ impl Command {
             Self::Status(args) => args.execute(output),
             Self::Fetch(args) => args.execute(output),
             Self::Cancel(args) => args.execute(output),
+            Self::Estimate(args) => args.execute(output),
+            Self::Draw(args) => args.execute(output),
             Self::Completions { shell } => {
                 let mut script = Vec::new();
                 clap_complete::generate(shell, &mut Cli::command(), "qfhe", &mut script);

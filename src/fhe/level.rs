@@ -137,6 +137,16 @@ impl EvaluationLevel {
         sum
     }
 
+    /// A CMux: the ciphertext that this bit of the small key chooses.
+    #[cfg(test)]
+    pub fn choose(&self, key_bit: usize, [if_zero, if_one]: [&Packed<Ring>; 2]) -> Packed<Ring> {
+        let degree = self.spec.degree;
+        let (mut chosen, mut difference) = (if_zero.clone(), vec![0; 2 * degree]);
+        rotate_pair(&mut difference, if_one.0.as_ref(), 0, if_zero.0.as_ref());
+        self.bootstrap.add_product(key_bit, &difference, chosen.0.as_mut(), &mut Workspace::new(degree));
+        chosen
+    }
+
     /// The same bits at the next level, with their noise replaced by a bootstrap's.
     pub fn refresh(&self, bits: &[Lwe<Frame>]) -> Vec<Lwe<Frame>> {
         let vectors = vec![Packed::trivial(self.spec.degree, |_| QUARTER.negated()); bits.len()];

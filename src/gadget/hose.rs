@@ -151,11 +151,21 @@ impl Hose {
         paulis += &hints.get(self.layers as usize);
         let start = self.start(steering);
         let [x, z] = [0, 1].map(|offset| paulis.extract(start as usize * stride + offset));
+        Self::combine([level, next], key, [x, z], outcome(self.inlet(self.layers, start)))
+    }
 
+    /// Enc(z + a (x + c)), from x in quarter turns and z in half turns.
+    pub fn combine(
+        [level, next]: [&EvaluationLevel; 2],
+        key: Lwe<Frame>,
+        [x, z]: [Lwe<Ring>; 2],
+        c: bool,
+    ) -> Lwe<Frame> {
+        let degree = level.spec.degree;
         // The sum a/8 + (x + c)/4 + 1/16 is in the last quarter of a half turn just if a (x + c) is 1.
         let vector = Packed::trivial(degree, |_| SIXTEENTH.negated());
         let mut sum = level.signed(&level.to_small(&[key]), vec![vector]).remove(0).plus(SIXTEENTH);
-        sum += &x.plus(QUARTER.times(outcome(self.inlet(self.layers, start))));
+        sum += &x.plus(QUARTER.times(c));
         let sum = next.to_small(&[level.ring_to_next(&sum)]).remove(0).plus(SIXTEENTH);
         let product =
             next.bootstrap(&[sum], vec![Packed::trivial(degree, |i| HALF.times(4 * i >= 3 * degree))]);

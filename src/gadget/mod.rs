@@ -1,13 +1,32 @@
 //! The gadgets that apply a non-Clifford rotation under an encrypted pad key, and what the server
-//! is supplied with to run them.
+//! is supplied with to run them. The paper's own pipeline is here too: MA-programs, their hoses,
+//! flow, and the Barrington baseline.
 
+mod barrington;
 pub(crate) mod claw;
+mod dependencies;
 mod design;
+mod flow;
+mod formula;
 pub(crate) mod hose;
+mod hose_graph;
+mod hose_program;
+mod ma_program;
 pub(crate) mod pattern;
+mod picture;
 mod scheme;
 mod supply;
 
+pub(crate) use barrington::Barrington;
+pub(crate) use dependencies::Dependencies;
 pub(crate) use design::{Design, Hints};
+pub(crate) use hose_graph::HoseGraph;
+pub(crate) use hose_program::HoseProgram;
+pub use ma_program::MaProgram;
+pub(crate) use ma_program::middle_half;
+pub(crate) use picture::Picture;
 pub use scheme::{Client, Gadget, Scheme};
 pub(crate) use supply::{Arrival, EncryptedInput, GadgetId, InputState, Levels, Receipt, Supply};
+
+#[cfg(test)]
+mod tests;

@@ -1,0 +1,214 @@
+//! `qfhe estimate`
+
+use std::path::PathBuf;
+
+use indicatif::{HumanBytes, HumanCount};
+
+use super::flags::{PlanFlags, read_circuit};
+use super::output::{Output, printable};
+use crate::error::Error;
+use crate::estimate::{ClassicalCost, Counted, Estimate, GadgetCost, GateError, PaperRow, Totals};
+use crate::fhe::{Keys, Params};
+use crate::gadget::Client;
+
+/// Count each gadget's qubits, bytes and error, beside the paper's claims
+#[derive(clap::Args)]
+#[command(after_help = "\
+Examples:
+  qfhe estimate
+  qfhe estimate circuits/toffoli.qasm --params std128
+  qfhe estimate circuits/two_rounds.qasm --keys cyclic --json")]
+pub(super) struct Args {
+    /// An OpenQASM 2 or 3 file to give the totals for, or - for standard input
+    file: Option<PathBuf>,
+    /// Only this parameter set [default: all]
+    #[arg(long, value_enum)]
+    params: Option<Params>,
+    /// How key levels follow each other
+    #[arg(long, value_enum, default_value_t)]
+    keys: Keys,
+    #[command(flatten)]
+    plan: PlanFlags,
+}
+
+impl Args {
+    pub fn execute(self, output: Output) -> Result<(), Error> {
+        let circuit = self.file.as_deref().map(read_circuit).transpose()?;
+        let sets = self.params.map_or(Params::ALL.to_vec(), |params| vec![params]);
+        let mut estimate = Estimate::new(&sets, self.keys);
+        if let Some(circuit) = &circuit {
+            estimate = estimate.with_circuit(circuit, self.plan.options())?;
+        }
+        output.print(&estimate, || text(&estimate))
+    }
+}
+
+fn text(estimate: &Estimate) -> String {
+    let mut sections = vec![
+        gadgets(&estimate.gadgets),
+        classical_client(&estimate.classical_client),
+        paper(&estimate.paper) + &format!("Bits are from {}.\n", estimate.security_source),
+    ];
+    sections.extend(estimate.circuit.as_deref().map(|rows| totals(rows, estimate.keys)));
+    sections.join("\n")
+}
+
+fn gadgets(costs: &[GadgetCost]) -> String {
+    let row = |cost: &GadgetCost| {
+        vec![
+            cost.gadget.to_string(),
+            cost.params.to_string(),
+            if cost.security_bits == 0 { "none".into() } else { cost.security_bits.to_string() },
+            count(cost.qubits),
+            count(cost.epr_pairs),
+            cost.depth.to_string(),
+            count(cost.width),
+            bytes(cost.level_bytes),
+            bytes(cost.gadget_bytes),
+            error(cost.error),
+        ]
+    };
+    let headings = "gadget|params|bits|qubits|EPR pairs|depth|width|key level|ciphertexts|error";
+    let flows =
+        costs.iter().filter_map(|cost| Some(format!("{} at {}", count(cost.flow_depth?), cost.params)));
+    format!(
+        "One gadget (the claw applies any rotation, and the others T)\n{}\
+         Depth and width are of parallel measurements. Error is infidelity, or with < the chance of failure.\n\
+         The hose's causal flow has depth at most {}.\n",
+        table(headings, 2, costs.iter().map(row)),
+        flows.collect::<Vec<_>>().join(", ")
+    )
+}
+
+fn classical_client(costs: &[ClassicalCost]) -> String {
+    let row = |cost: &ClassicalCost| {
+        vec![
+            cost.params.to_string(),
+            if cost.emulated { "emulated" } else { "as gates" }.into(),
+            count(cost.qubits),
+            bytes(cost.commitment_bytes),
+            bytes(cost.reply_bytes),
+            bytes(cost.public_key_bytes),
+            cost.inversion_margin.map_or("-".into(), |margin| format!("{margin:.0} sigma")),
+            error(cost.error),
+        ]
+    };
+    let headings = "params|simulated|qubits|commitment|reply|public key|inversion margin|error";
+    format!(
+        "One claw for a classical client\n{}\
+         The server sends the commitment and gets the reply. Each key level has a public key.\n",
+        table(headings, 2, costs.iter().map(row))
+    )
+}
+
+fn paper(rows: &[PaperRow]) -> String {
+    let row = |PaperRow { published, hose_epr_pairs, barrington_epr_pairs, claw_qubits }: &PaperRow| {
+        vec![
+            published.dimension.to_string(),
+            format!("2^{}", published.modulus_bits),
+            format!("{} / {}", published.claimed_security_bits, published.estimated_security_bits),
+            format!("{} / {}", power(published.claimed_epr_pairs), power(*hose_epr_pairs)),
+            format!("{} / {}", power(published.claimed_barrington_epr_pairs), power(*barrington_epr_pairs)),
+            count(*claw_qubits),
+        ]
+    };
+    let headings = "n|q|bits|hose EPR pairs|Barrington EPR pairs|claw qubits";
+    format!(
+        "The paper's parameters (claimed / found, with no modulus switching)\n{}",
+        table(headings, 2, rows.iter().map(row))
+    )
+}
+
+fn totals(rows: &[Totals], keys: Keys) -> String {
+    let counts = |counted: &Counted| {
+        vec![
+            count(counted.gadgets as u64),
+            count(counted.rounds as u64),
+            counted.bootstraps.map_or("-".into(), |bootstraps| count(bootstraps as u64)),
+            count(counted.qubits),
+            count(counted.epr_pairs),
+            bytes(counted.key_bytes),
+            bytes(counted.gadget_bytes),
+            error(counted.error),
+        ]
+    };
+    let row = |row: &Totals| {
+        let mark = if row.client == Client::Classical { "*" } else { "" };
+        let mut cells = vec![format!("{}{mark}", row.gadget), row.params.to_string()];
+        cells.extend(row.counted.iter().flat_map(counts).chain(row.not_counted.iter().map(printable)));
+        cells
+    };
+    let headings = "gadget|params|gadgets|rounds|bootstraps|qubits|EPR pairs|keys|ciphertexts|error";
+    let mut text = format!(
+        "One shot of the circuit, with --keys {keys}\n{}* For a classical client, with its traffic both ways.\n",
+        table(headings, 2, rows.iter().map(row))
+    );
+    let synthesis = rows.iter().filter_map(|row| Some(row.counted?.synthesis_error)).fold(0.0, f64::max);
+    if synthesis > 0.0 {
+        text +=
+            &format!("Approximating angles by T gates adds at most {synthesis:.1e}, in the operator norm.\n");
+    }
+    text
+}
+
+/// The first `names` columns go to the left and the others to the right. A row that is short of
+/// cells ends in a remark, which takes what room it needs.
+fn table(headings: &str, names: usize, rows: impl Iterator<Item = Vec<String>>) -> String {
+    let rows: Vec<Vec<String>> =
+        [headings.split('|').map(String::from).collect()].into_iter().chain(rows).collect();
+    let columns = rows[0].len();
+    let width = |column: usize| {
+        let aligned = rows.iter().filter(|row| column < names || row.len() == columns);
+        aligned.map(|row| row[column].len()).max().unwrap_or(0)
+    };
+    let cell = |(column, text): (usize, &String)| {
+        if column < names {
+            format!("{text:<0$}", width(column))
+        } else {
+            format!("{text:>0$}", width(column))
+        }
+    };
+    rows.iter().map(|row| row.iter().enumerate().map(cell).collect::<Vec<_>>().join("  ") + "\n").collect()
+}
+
+fn count(value: impl Into<u128>) -> String {
+    match value.into() {
+        small @ ..1_000_000 => HumanCount(small as u64).to_string(),
+        large => power(large),
+    }
+}
+
+fn power(value: impl Into<u128>) -> String {
+    format!("2^{}", ((value.into() as f64).log2() * 10.0).round() / 10.0)
+}
+
+fn bytes(value: impl Into<u128>) -> String {
+    let value = value.into();
+    u64::try_from(value).map_or_else(|_| power(value) + " B", |value| HumanBytes(value).to_string())
+}
+
+fn error(error: GateError) -> String {
+    match error {
+        GateError::Infidelity(0.0) | GateError::Failure(0.0) => "0".into(),
+        GateError::Infidelity(infidelity) => format!("{infidelity:.1e}"),
+        GateError::Failure(chance) => format!("<2^{}", chance.log2().ceil()),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::{Circuit, PlanOptions};
+
+    #[test]
+    fn the_tables_fit_a_terminal_and_say_why_a_row_has_no_counts() {
+        let circuit =
+            Circuit::from_qasm("include \"stdgates.inc\"; input angle a; qubit q; rx(a) q;").unwrap();
+        let estimate =
+            Estimate::new(&Params::ALL, Keys::Chain).with_circuit(&circuit, PlanOptions::default());
+        let text = text(&estimate.unwrap());
+        assert!(text.lines().all(|line| line.len() <= 110), "{text}");
+        assert_eq!(text.matches("cannot hide a private angle").count(), 6, "{text}");
+        assert_eq!(text.matches("emulated").count(), 2, "{text}");
+    }
+}

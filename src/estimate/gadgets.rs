@@ -1,0 +1,168 @@
+//! The cost of one gadget.
+
+use std::fmt;
+
+use rayon::prelude::*;
+use serde::Serialize;
+
+use super::bytes;
+use crate::fhe::{Keys, Params, noise};
+use crate::gadget::hose::{Hose, HoseState};
+use crate::gadget::{Barrington, Client, Dependencies, Design, Gadget, HoseGraph, Scheme};
+
+/// The hose stores a word for each of a qubit's two pads.
+const BYTES_PER_PADDED_QUBIT: u128 = 16;
+
+/// The gadgets that a scheme can use, and the baseline.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "kebab-case")]
+pub(crate) enum Construction {
+    Claw,
+    Hose,
+    Barrington,
+}
+
+impl fmt::Display for Construction {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(match self {
+            Self::Claw => "claw",
+            Self::Hose => "hose",
+            Self::Barrington => "barrington",
+        })
+    }
+}
+
+#[derive(Clone, Copy, Debug, Serialize)]
+#[serde(rename_all = "snake_case")]
+pub(crate) enum GateError {
+    /// The mean infidelity of an angle that is slightly off.
+    Infidelity(f64),
+    /// A bound on the chance that an exact gate decrypts wrongly.
+    Failure(f64),
+}
+
+impl GateError {
+    /// Small independent errors add.
+    pub(super) fn times(self, gates: usize) -> Self {
+        let total = |each: f64| (each * gates as f64).min(1.0);
+        match self {
+            Self::Infidelity(each) => Self::Infidelity(total(each)),
+            Self::Failure(each) => Self::Failure(total(each)),
+        }
+    }
+}
+
+#[derive(Clone, Serialize)]
+pub(crate) struct GadgetCost {
+    pub gadget: Construction,
+    pub params: Params,
+    pub security_bits: u32,
+    pub qubits: u128,
+    pub epr_pairs: u128,
+    /// The layers of parallel measurements, and the size of the largest.
+    pub depth: usize,
+    pub width: u128,
+    /// The layers of a hose's causal flow, under the key that makes it deepest.
+    pub flow_depth: Option<u32>,
+    pub level_bytes: u64,
+    pub gadget_bytes: u128,
+    pub error: GateError,
+}
+
+impl GadgetCost {
+    pub(super) fn all(sets: &[Params], keys: Keys) -> Vec<Self> {
+        let of = |gadget| -> Vec<Self> {
+            sets.par_iter()
+                .map(|&params| Self::new(Scheme { params, gadget, keys, ..Scheme::default() }))
+                .collect()
+        };
+        let hoses = of(Gadget::Hose);
+        let baselines = hoses.iter().map(Self::baseline).collect();
+        [of(Gadget::Claw), hoses, baselines].concat()
+    }
+
+    fn new(scheme: Scheme) -> Self {
+        let (spec, design) = (scheme.params.spec(), scheme.design());
+        let layers = Dependencies::of(&design.pattern(&design.blank_steering())).layers();
+        let (gadget, epr_pairs, flow_depth, error) = match design {
+            Design::Claw(_) => {
+                (Construction::Claw, 0, None, GateError::Infidelity(noise::claw_infidelity(spec)))
+            }
+            Design::Hose(hose) => {
+                let failure = GateError::Failure(noise::hose_failure_log2(spec).exp2());
+                (Construction::Hose, hose.epr_pairs(), Some(deepest_flow(hose)), failure)
+            }
+        };
+        Self {
+            gadget,
+            params: scheme.params,
+            security_bits: spec.security_bits,
+            qubits: design.qubits().into(),
+            epr_pairs: epr_pairs.into(),
+            depth: layers.len(),
+            width: layers.iter().map(Vec::len).max().unwrap_or(0) as u128,
+            flow_depth,
+            level_bytes: bytes::level(spec, scheme.keys),
+            gadget_bytes: bytes::hints(spec, design).into(),
+            error,
+        }
+    }
+
+    /// Barrington's program decrypts the same rounded ciphertext as this hose, with the same kind
+    /// of pattern, so it has this one's keys, depth and chance of a wrong decryption.
+    fn baseline(&self) -> Self {
+        let spec = self.params.spec();
+        let baseline = Barrington::new(spec.small_dimension, spec.hose_bits);
+        Self {
+            gadget: Construction::Barrington,
+            qubits: baseline.qubits(),
+            epr_pairs: baseline.epr_pairs(),
+            width: baseline.qubits(),
+            flow_depth: None,
+            gadget_bytes: BYTES_PER_PADDED_QUBIT * baseline.padded_qubits(),
+            ..self.clone()
+        }
+    }
+}
+
+/// A key of all ones sends the state through every layer.
+fn deepest_flow(hose: Hose) -> u32 {
+    let (wired, accepting) = (vec![true; hose.layers as usize], vec![false; hose.width as usize]);
+    let state = HoseState { wired, accepting, pads: Vec::new() };
+    HoseGraph::new(&state, &hose.routed(0, |_, position| position)).flow.depth()
+}
+
+/// A claw that the server makes for a classical client.
+#[derive(Serialize)]
+pub(crate) struct ClassicalCost {
+    pub params: Params,
+    /// The claw and the measured register, without the arithmetic's work space.
+    pub qubits: u32,
+    /// From the server to the client, and back, for each gadget.
+    pub commitment_bytes: u64,
+    pub reply_bytes: u64,
+    /// For each level.
+    pub public_key_bytes: u64,
+    pub error: GateError,
+    /// How many deviations of its noise the inversion can bear.
+    pub inversion_margin: Option<f64>,
+    pub emulated: bool,
+}
+
+impl ClassicalCost {
+    pub(super) fn new(params: Params) -> Self {
+        let (scheme, spec) =
+            (Scheme { params, client: Client::Classical, ..Scheme::default() }, params.spec());
+        let imbalance = spec.commitment.as_ref().map_or(0.0, noise::commitment_infidelity);
+        Self {
+            params,
+            qubits: scheme.qubits_per_gadget(),
+            commitment_bytes: bytes::commitment(spec),
+            reply_bytes: bytes::hints(spec, scheme.design()),
+            public_key_bytes: bytes::commitment_key(spec),
+            error: GateError::Infidelity(noise::claw_infidelity(spec) + imbalance),
+            inversion_margin: spec.commitment.as_ref().map(noise::inversion_margin),
+            emulated: scheme.is_emulated(),
+        }
+    }
+}

@@ -1,0 +1,142 @@
+//! What one shot of a circuit costs with each gadget, from its real plans.
+
+use std::collections::HashSet;
+use std::f64::consts::FRAC_PI_4;
+
+use serde::Serialize;
+
+use super::Estimate;
+use super::gadgets::{ClassicalCost, Construction, GadgetCost, GateError};
+use crate::circuit::Circuit;
+use crate::error::Error;
+use crate::fhe::Params;
+use crate::gadget::{Client, Gadget, Scheme};
+use crate::plan::RotationAngle;
+use crate::protocol::{Plan, PlanOptions};
+
+/// Synthesising and planning more than this would keep the user waiting.
+const MAX_SYNTHESISED_ANGLES: usize = 256;
+const MAX_SYNTHESISED_GATES: f64 = 100_000.0;
+
+#[derive(Serialize)]
+pub(crate) struct Totals {
+    pub gadget: Construction,
+    pub params: Params,
+    pub client: Client,
+    #[serde(flatten)]
+    pub counted: Option<Counted>,
+    /// Why there are no counts.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub not_counted: Option<String>,
+}
+
+#[derive(Clone, Copy, Serialize)]
+pub(crate) struct Counted {
+    pub gadgets: usize,
+    pub rounds: usize,
+    /// Unknown for the baseline, whose long key update would need refreshing on the way.
+    pub bootstraps: Option<usize>,
+    pub key_levels: u32,
+    /// Over all gadgets, as if none were reused.
+    pub qubits: u128,
+    pub epr_pairs: u128,
+    pub key_bytes: u64,
+    pub gadget_bytes: u128,
+    pub error: GateError,
+    /// A bound, in the operator norm, on what Clifford+T approximations add to that.
+    pub synthesis_error: f64,
+}
+
+impl Counted {
+    fn new(plan: &Plan, each: &GadgetCost, precision: f64) -> Self {
+        let (gadgets, stages) = (plan.gadgets(), plan.schedule().carrying_stages().len());
+        let key_levels = plan.scheme.stored_levels(stages);
+        Self {
+            gadgets,
+            rounds: plan.rounds(),
+            bootstraps: (each.gadget != Construction::Barrington).then(|| plan.bootstraps()),
+            key_levels,
+            qubits: gadgets as u128 * each.qubits,
+            epr_pairs: gadgets as u128 * each.epr_pairs,
+            key_bytes: u64::from(key_levels) * each.level_bytes,
+            gadget_bytes: gadgets as u128 * each.gadget_bytes,
+            error: each.error.times(gadgets),
+            synthesis_error: plan.planned.approximated as f64 * precision,
+        }
+    }
+}
+
+/// The claw's cost with a classical client's qubits and traffic in place of the source's.
+fn made_by_server(claw: &GadgetCost, classical: &ClassicalCost) -> GadgetCost {
+    GadgetCost {
+        qubits: classical.qubits.into(),
+        level_bytes: claw.level_bytes + classical.public_key_bytes,
+        gadget_bytes: (classical.commitment_bytes + classical.reply_bytes).into(),
+        error: classical.error,
+        ..claw.clone()
+    }
+}
+
+/// Judges from the claw's plan whether the hose's would be quick to make.
+fn check_synthesis(claw: &Plan, precision: f64) -> Result<(), Error> {
+    let (mut exact, mut approximated, mut different) = (0.0, 0.0, HashSet::new());
+    for rotation in claw.schedule().stages.iter().flat_map(|stage| &stage.rotations) {
+        match rotation.angle {
+            RotationAngle::Private(_) => {
+                return Err(Error::Unsupported("a hose cannot hide a private angle".into()));
+            }
+            RotationAngle::Radians(angle)
+                if (angle - (angle / FRAC_PI_4).round() * FRAC_PI_4).abs() < 1e-7 =>
+            {
+                exact += 1.0;
+            }
+            RotationAngle::Radians(angle) => {
+                approximated += 1.0;
+                different.insert(angle.to_bits());
+            }
+        }
+    }
+    // Ross and Selinger's typical T count.
+    let synthesised = approximated * 3.0 * -precision.log2();
+    if different.len() <= MAX_SYNTHESISED_ANGLES && synthesised <= MAX_SYNTHESISED_GATES {
+        return Ok(());
+    }
+    Err(Error::Unsupported(format!(
+        "roughly {:.1e} gadgets; too much Clifford+T to synthesise here",
+        exact + synthesised
+    )))
+}
+
+pub(super) fn of(estimate: &Estimate, circuit: &Circuit, options: PlanOptions) -> Result<Vec<Totals>, Error> {
+    let mut rows = Vec::new();
+    for classical in &estimate.classical_client {
+        let (params, keys) = (classical.params, estimate.keys);
+        let plan =
+            |gadget, client| Plan::with_options(circuit, Scheme { params, gadget, keys, client }, options);
+        // The claw takes any circuit that can run at all.
+        let claw = plan(Gadget::Claw, Client::Source)?;
+        let (hose, committed) = rayon::join(
+            || check_synthesis(&claw, options.precision).and_then(|()| plan(Gadget::Hose, Client::Source)),
+            || plan(Gadget::Claw, Client::Classical),
+        );
+        let mut add = |each: &GadgetCost, client, plan: Result<&Plan, &Error>| {
+            rows.push(Totals {
+                gadget: each.gadget,
+                params,
+                client,
+                counted: plan.ok().map(|plan| Counted::new(plan, each, options.precision)),
+                not_counted: plan.err().map(Error::to_string),
+            });
+        };
+        for each in estimate.gadgets.iter().filter(|each| each.params == params) {
+            if each.gadget == Construction::Claw {
+                add(each, Client::Source, Ok(&claw));
+                add(&made_by_server(each, classical), Client::Classical, committed.as_ref());
+            } else {
+                add(each, Client::Source, hose.as_ref());
+            }
+        }
+    }
+    rows.sort_by_key(|row| (row.gadget as u8, row.client == Client::Classical));
+    Ok(rows)
+}
