@@ -19,9 +19,9 @@ pub(super) struct Args {
 
 impl Args {
     pub fn execute(self, output: Output) -> Result<(), Error> {
-        let record = SubmissionRecord::open(&self.job)?;
-        let id = record.job_id(&self.job)?;
-        record.connect()?.cancel(id)?;
+        let mut record = SubmissionRecord::open(&self.job)?;
+        let (queue, id) = record.follow(&self.job)?;
+        queue.cancel(&id)?;
         let json = json!({ "id": id, "backend": record.target.to_string(), "cancel_requested": true });
         output.print(&json, || printable(format_args!("Asked {} to cancel job {}.", record.target, id.0)))
     }

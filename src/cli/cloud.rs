@@ -4,7 +4,7 @@ use std::io::IsTerminal;
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
-use qfhe_backend::{Dialect, JobStatus, Queue};
+use qfhe_backend::{Dialect, JobId, JobStatus, Queue};
 
 use super::export::{ProgramReport, read_device};
 use super::flags::{Encrypted, read_text};
@@ -48,6 +48,18 @@ impl CloudFlags {
             ("--bucket", self.bucket.is_some()),
         ];
         flags.into_iter().find(|(_, given)| *given).map(|(flag, _)| flag)
+    }
+
+    fn check_fit(&self, target: &Target) -> Result<(), Error> {
+        match target {
+            Target::Ibm(_) if self.bucket.is_some() => {
+                Err(Error::Input("--bucket is for Braket; leave it out".into()))
+            }
+            Target::Braket(_) if self.ibm_sampler => {
+                Err(Error::Input("--ibm-sampler is for IBM; leave it out".into()))
+            }
+            _ => Ok(()),
+        }
     }
 
     /// Shows what would be sent. Returns whether to send it.
@@ -96,15 +108,7 @@ impl Request<'_> {
     /// Returns nothing for a dry run. Asking again for a job that the folder holds resumes it.
     pub fn submit(self, encrypted: Encrypted, output: Output) -> Result<Option<CloudJob>, Error> {
         let Self { target, shots, folder, flags } = self;
-        match (&target, flags.ibm_sampler, &flags.bucket) {
-            (Target::Ibm(_), _, Some(_)) => {
-                return Err(Error::Input("--bucket is for Braket; leave it out".into()));
-            }
-            (Target::Braket(_), true, _) => {
-                return Err(Error::Input("--ibm-sampler is for IBM; leave it out".into()));
-            }
-            _ => {}
-        }
+        flags.check_fit(&target)?;
         let (shots, key) = (shots.unwrap_or(DEFAULT_SHOTS), encrypted.source.key().identity());
         let record = SubmissionRecord::new(target, shots, flags.ibm_sampler, flags.bucket.clone(), key);
         let (is_named, folder) = (
@@ -203,7 +207,11 @@ impl CloudJob {
     /// Takes up a job wherever its submission stopped.
     pub fn resume(folder: &Path, flags: &CloudFlags, output: Output) -> Result<Option<Self>, Error> {
         SubmissionRecord::open(folder)?;
-        let (_folder, job) = (Self::claim(folder)?, Self::open(folder)?);
+        let (_folder, mut job) = (Self::claim(folder)?, Self::open(folder)?);
+        flags.check_fit(&job.record.target)?;
+        // These are the way out of a refusal. A job that was made after all is still found by its token.
+        job.record.ibm_sampler |= flags.ibm_sampler;
+        job.record.bucket = flags.bucket.clone().or(job.record.bucket);
         let will_send = if job.record.attempted { !flags.dry_run } else { flags.confirm(&job.record, "")? };
         if will_send {
             job.send().map(Some)
@@ -231,8 +239,9 @@ impl CloudJob {
         let outcome = match read_text(&saved).and_then(|results| self.job.decrypt(&results)) {
             Ok(outcome) => outcome,
             Err(_not_there) => {
-                let queue = self.queue.take().map_or_else(|| self.record.connect(), Ok)?;
-                let results = self.await_results(&*queue, wait)?;
+                let connected = self.queue.take().zip(self.record.job.clone());
+                let (queue, id) = connected.map_or_else(|| self.record.follow(&self.folder), Ok)?;
+                let results = self.await_results(&*queue, &id, wait)?;
                 // Some results can be read only once, so they are kept before anything else is tried.
                 atomic::replace(&saved, Audience::Owner, results.as_bytes())?;
                 self.job.decrypt(&results).map_err(|problem| {
@@ -246,8 +255,8 @@ impl CloudJob {
         print_batch(output, &outcome, self.job.source().key().scheme(), self.job.schedule())
     }
 
-    fn await_results(&self, queue: &dyn Queue, wait: bool) -> Result<String, Error> {
-        let (id, folder) = (self.record.job_id(&self.folder)?, self.folder.display());
+    fn await_results(&self, queue: &dyn Queue, id: &JobId, wait: bool) -> Result<String, Error> {
+        let folder = self.folder.display();
         let (mut pause, mut last) = (FIRST_POLL, None);
         loop {
             let status = queue.status(id)?;

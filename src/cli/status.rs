@@ -21,9 +21,9 @@ pub(super) struct Args {
 
 impl Args {
     pub fn execute(self, output: Output) -> Result<(), Error> {
-        let record = SubmissionRecord::open(&self.job)?;
-        let id = record.job_id(&self.job)?;
-        let status = record.connect()?.status(id)?;
+        let mut record = SubmissionRecord::open(&self.job)?;
+        let (queue, id) = record.follow(&self.job)?;
+        let status = queue.status(&id)?;
         let (word, reason) =
             (status_word(&status), if let JobStatus::Failed(reason) = &status { Some(reason) } else { None });
         let json =

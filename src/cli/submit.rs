@@ -2,6 +2,7 @@
 
 use std::path::PathBuf;
 
+use qfhe_backend::JobId;
 use serde_json::json;
 
 use super::cloud::{CloudFlags, CloudJob, Request};
@@ -9,7 +10,7 @@ use super::flags::{self, RunFlags};
 use super::output::{Output, printable};
 use crate::error::Error;
 use crate::fhe::Params;
-use crate::job::Target;
+use crate::job::{SubmissionRecord, Target};
 
 /// Send an encrypted circuit to a cloud device, without waiting for it
 #[derive(clap::Args)]
@@ -53,9 +54,9 @@ impl Args {
             None => CloudJob::resume(&self.job, &self.cloud, output)?,
         };
         let Some(CloudJob { folder, record, .. }) = sent else { return Ok(()) };
-        let (id, target, folder) =
-            (&record.job_id(&folder)?.0, record.target.to_string(), folder.display().to_string());
-        let json = json!({ "id": id, "backend": target, "shots": record.shots, "job": folder });
+        let SubmissionRecord { job: Some(JobId(id)), target, shots, .. } = record else { return Ok(()) };
+        let (target, folder) = (target.to_string(), folder.display().to_string());
+        let json = json!({ "id": id, "backend": target, "shots": shots, "job": folder });
         output.print(&json, || {
             printable(format_args!(
                 "Job {id} is with {target}. Get its results with `qfhe fetch {folder} --wait`."

@@ -138,25 +138,32 @@ impl SubmissionRecord {
     }
 
     /// Makes the job, or finds the one that an earlier attempt made.
-    pub fn submit(&mut self, folder: &Path, job: &Job, queue: &dyn Queue) -> Result<JobId, Error> {
-        if let Some(id) = &self.job {
-            return Ok(id.clone());
-        }
+    pub fn submit(&mut self, folder: &Path, job: &Job, queue: &dyn Queue) -> Result<(), Error> {
         self.attempted = true;
         self.save(folder)?;
         let id = queue.submit(Submission { source: job.program(), shots: self.shots, token: &self.token })?;
-        self.job = Some(id.clone());
-        self.save(folder)?;
-        Ok(id)
+        self.job = Some(id);
+        self.save(folder)
     }
 
-    pub fn job_id(&self, folder: &Path) -> Result<&JobId, Error> {
-        let state = if self.attempted { "was sent, but no reply was recorded" } else { "has not been sent" };
-        self.job.as_ref().ok_or_else(|| {
-            Error::Input(format!(
-                "this job {state}; `qfhe submit --job {}` finds it or makes it, and never makes two",
-                folder.display()
+    /// Connects to the service, and looks for the job there if the reply to its submission was lost.
+    pub fn follow(&mut self, folder: &Path) -> Result<(Box<dyn Queue>, JobId), Error> {
+        let way_out = format!("`qfhe submit --job {}`", folder.display());
+        if !self.attempted {
+            return Err(Error::Input(format!("this job has not been sent; {way_out} sends it")));
+        }
+        let queue = self.connect()?;
+        if let Some(id) = &self.job {
+            return Ok((queue, id.clone()));
+        }
+        let id = queue.find(&self.token)?.ok_or_else(|| {
+            qfhe_backend::Error::Failed(format!(
+                "this job's submission was cut short or refused, and the service lists no job for it so far; \
+                 look again later, or have {way_out} find it or make it"
             ))
-        })
+        })?;
+        self.job = Some(id.clone());
+        self.save(folder)?;
+        Ok((queue, id))
     }
 }

@@ -99,6 +99,10 @@ impl Queue for Braket {
         tasks::submit(&self.session, &self.device, bucket, submission)
     }
 
+    fn find(&self, token: &str) -> Result<Option<JobId>, Error> {
+        tasks::find(&self.session, &self.device, token)
+    }
+
     fn status(&self, job: &JobId) -> Result<JobStatus, Error> {
         tasks::status(&self.session, &Arn::of_task(&job.0)?)
     }

@@ -51,18 +51,25 @@ pub(crate) fn submit(
     struct Created {
         quantum_task_arn: String,
     }
-    let folder = format!("qfhe/{}", submission.token);
-    let arn = match find_by_folder(session, device, &folder)? {
-        Some(arn) => arn,
-        None => {
-            let bucket = bucket.map_or_else(|| storage::default_bucket(session, &device.region), Ok)?;
-            let call = session.call(Service::Braket, &device.region, "POST", &["quantum-task"])?;
-            let call = call.json(&creation(device, &bucket, &folder, submission));
-            session
-                .fetch::<Created>(&format!("submit the task to {}", device.last_part()), &call)?
-                .quantum_task_arn
-        }
-    };
+    session.credentials(&device.region)?;
+    match find(session, device, submission.token) {
+        Ok(Some(task)) => return Ok(task),
+        // Who may not search has the `clientToken` alone.
+        Ok(None) | Err(Error::Invalid(_) | Error::Unsupported(_)) => {}
+        Err(error) => return Err(error),
+    }
+    let bucket = bucket.map_or_else(|| storage::default_bucket(session, &device.region), Ok)?;
+    let call = session.call(Service::Braket, &device.region, "POST", &["quantum-task"])?;
+    let call = call.json(&creation(device, &bucket, submission));
+    let created: Created = session.fetch(&format!("submit the task to {}", device.last_part()), &call)?;
+    job_id(session, created.quantum_task_arn)
+}
+
+fn folder_of(token: &str) -> String {
+    format!("qfhe/{token}")
+}
+
+fn job_id(session: &Session, arn: String) -> Result<JobId, Error> {
     if Arn::of_task(&arn).is_err() || session.client.secrets().hide(&arn) != arn {
         return Err(Error::Failed(
             "the service gave the task a malformed ARN; look for it in the console".into(),
@@ -71,14 +78,14 @@ pub(crate) fn submit(
     Ok(JobId(arn))
 }
 
-fn creation(device: &Arn, bucket: &Bucket, folder: &str, submission: Submission<'_>) -> Value {
+fn creation(device: &Arn, bucket: &Bucket, submission: Submission<'_>) -> Value {
     let header = json!({ "name": "braket.ir.openqasm.program", "version": "1" });
     let mut body = json!({
         "clientToken": submission.token,
         "deviceArn": device.text,
         "shots": submission.shots,
         "outputS3Bucket": bucket.as_str(),
-        "outputS3KeyPrefix": folder,
+        "outputS3KeyPrefix": folder_of(submission.token),
         "action": json!({ "braketSchemaHeader": header, "source": submission.source }).to_string(),
     });
     if submission.source.contains("measure_ff") {
@@ -87,23 +94,19 @@ fn creation(device: &Arn, bucket: &Bucket, folder: &str, submission: Submission<
     body
 }
 
-fn find_by_folder(session: &Session, device: &Arn, folder: &str) -> Result<Option<String>, Error> {
-    session.credentials(&device.region)?;
+pub(crate) fn find(session: &Session, device: &Arn, token: &str) -> Result<Option<JobId>, Error> {
+    let folder = folder_of(token);
     let call = session.call(Service::Braket, &device.region, "POST", &["quantum-tasks"])?;
     let filters = json!([{ "name": "deviceArn", "operator": "EQUAL", "values": [device.text] }]);
     let found =
         session.search("tell whether the task already exists", &call, (filters, "quantumTasks"), |task| {
-            let rest = task["outputS3Directory"].as_str()?.strip_prefix(folder)?;
+            let rest = task["outputS3Directory"].as_str()?.strip_prefix(&folder)?;
             task["quantumTaskArn"]
                 .as_str()
                 .filter(|_| rest.is_empty() || rest.starts_with('/'))
                 .map(String::from)
         });
-    match found {
-        // Who may not search has the `clientToken` alone.
-        Err(Error::Invalid(_) | Error::Unsupported(_)) => Ok(None),
-        other => other,
-    }
+    found?.map(|arn| job_id(session, arn)).transpose()
 }
 
 pub(crate) fn status(session: &Session, task: &Arn) -> Result<JobStatus, Error> {

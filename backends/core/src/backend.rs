@@ -79,6 +79,9 @@ pub trait Queue: Sync {
     /// Makes the job, or returns the job that an earlier attempt with the same token made.
     fn submit(&self, submission: Submission<'_>) -> Result<JobId, Error>;
 
+    /// The job that an attempt with this token made, if the service lists one. It never makes a job.
+    fn find(&self, token: &str) -> Result<Option<JobId>, Error>;
+
     /// Where the job stands.
     fn status(&self, job: &JobId) -> Result<JobStatus, Error>;
 

@@ -121,6 +121,10 @@ impl Queue for Ibm {
         submit::at_most_once(&self.session, &self.device_name, self.primitive, submission, may_exist)
     }
 
+    fn find(&self, token: &str) -> Result<Option<JobId>, Error> {
+        submit::find(&self.session, token)
+    }
+
     fn status(&self, job: &JobId) -> Result<JobStatus, Error> {
         jobs::status(&self.session, job)
     }

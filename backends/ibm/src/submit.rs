@@ -62,6 +62,14 @@ struct Job {
     tags: Option<Vec<String>>,
 }
 
+fn tag_of(token: &str) -> String {
+    format!("qfhe-{token}")
+}
+
+pub(crate) fn find(session: &Session, token: &str) -> Result<Option<JobId>, Error> {
+    watch_for(session, &tag_of(token), &LAG_WAITS)
+}
+
 /// `may_exist` says that an earlier attempt with this token may have left.
 pub(crate) fn at_most_once(
     session: &Session,
@@ -70,7 +78,7 @@ pub(crate) fn at_most_once(
     submission: Submission<'_>,
     mut may_exist: bool,
 ) -> Result<JobId, Error> {
-    let tag = format!("qfhe-{}", submission.token);
+    let tag = tag_of(submission.token);
     let (program, parameters) = primitive.id_and_parameters(submission);
     let body = json!({ "program_id": program, "backend": device_name, "tags": [tag], "params": parameters });
     let request =
