@@ -8,9 +8,9 @@
         subprocess.run([..., "--backend", ibm.backend], env=ibm.environment())
         assert ibm.jobs_made == 1
 
-`standins.braket_service.BraketStandIn` works the same way. By hand, from `scripts/`:
-`python -m standins ibm` or `python -m standins braket`.
-`StandIn` documents the settings, `script` the faults, and `selftest` shows them in use.
+`standins.braket_service.BraketStandIn` works the same way, and `standins.both` starts the two together.
+By hand: `PYTHONPATH=scripts python -m standins [COMMAND...]`.
+`StandIn` documents the settings, and `script` the faults.
 """
 
 from .script import Ending, Fault, Hold, Job, Step

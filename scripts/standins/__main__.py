@@ -1,34 +1,23 @@
-"""Runs a stand-in until interrupted, and prints the command prefix that points a client at it."""
+"""Runs a command, or a shell, whose qfhe reaches the two stand-ins and no real service."""
 
 import argparse
-import contextlib
-import shlex
-import sys
-import threading
-
-from . import StandIn
+import os
+import subprocess
 
 
-def stand_in_for(service: str) -> StandIn:
-    # Each vendor's packages take seconds to import.
-    if service == "ibm":
-        from .ibm_service import IbmStandIn
-
-        return IbmStandIn()
-    from .braket_service import BraketStandIn
-
-    return BraketStandIn()
-
-
-def main() -> None:
+def main() -> int:
     parser = argparse.ArgumentParser(prog="python -m standins", description=__doc__)
-    parser.add_argument("service", choices=["ibm", "braket"])
-    with stand_in_for(parser.parse_args().service) as stand_in, contextlib.suppress(KeyboardInterrupt):
-        print(f"Put this line before qfhe, and use --backend {stand_in.backend}", file=sys.stderr)
-        variables = [f"{name}={value}" for name, value in stand_in.environment().items()]
-        print(shlex.join(["env", "-i", *variables]), flush=True)
-        threading.Event().wait()
+    parser.add_argument("command", nargs=argparse.REMAINDER, help="the default is bash")
+    command = parser.parse_args().command or ["bash"]
+    # The vendors' packages take seconds to import.
+    from .both import both_services
+
+    with both_services() as environment:
+        try:
+            return subprocess.call(command, env=environment | {"TERM": os.environ.get("TERM", "dumb")})
+        except OSError as error:
+            parser.error(f"cannot run {command[0]}: {error.strerror}")
 
 
 if __name__ == "__main__":
-    main()
+    raise SystemExit(main())

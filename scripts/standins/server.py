@@ -281,7 +281,7 @@ def _handler_class(serve: Callable[[Request], Response | None]) -> type[BaseHTTP
                 if self.command != "HEAD":
                     self.wfile.write(content)
 
-        do_GET = do_HEAD = do_POST = do_PUT = answer
+        do_GET = do_HEAD = do_POST = do_PUT = answer  # noqa: N815 - the base class looks for these
 
         def log_message(self, *_: object, **__: object) -> None:
             pass

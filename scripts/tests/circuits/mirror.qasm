@@ -1,0 +1,9 @@
+// Seven rounds with --no-optimise, which give back the input.
+OPENQASM 3.0;
+include "stdgates.inc";
+
+qubit q;
+bit[1] result;
+
+h q; t q; h q; t q; h q; t q; h q; t q; tdg q; h q; tdg q; h q; tdg q; h q; tdg q; h q;
+result[0] = measure q;

@@ -1,0 +1,9 @@
+// With --no-optimise, the least that has a gadget and seldom decrypts right by chance.
+OPENQASM 3.0;
+include "stdgates.inc";
+
+qubit[5] q;
+bit[5] result;
+
+t q[0];
+result = measure q;

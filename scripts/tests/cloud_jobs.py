@@ -1,0 +1,27 @@
+"""The job with which the cloud tests exercise everything but the computation."""
+
+import pytest
+
+from cases import QUICK
+from standins import StandIn
+
+SHOTS = 5
+# A lone T changes no bit.
+COUNTS = {QUICK.bits: SHOTS}
+
+ibm_only = pytest.mark.parametrize("service", ["ibm"], indirect=True)
+braket_only = pytest.mark.parametrize("service", ["braket"], indirect=True)
+
+
+def quick_job(service: StandIn, folder: str = "job") -> list[object]:
+    """The arguments of `run` or `submit`, but for `--yes`."""
+    return [
+        *QUICK.arguments(),
+        "--params=toy",
+        "--backend",
+        service.backend,
+        "--shots",
+        SHOTS,
+        "--job",
+        folder,
+    ]

@@ -1,0 +1,53 @@
+"""The `extern` dialect runs with `qfhe coprocess`, at depths that no steering table reaches."""
+
+import os
+import subprocess
+
+import openqasm3
+import pytest
+
+from cases import CLASSICAL, CLAW, CYCLIC, EIGHT_ROUNDS, HOSE, MIRROR, T_GATE, THREE_ROUNDS, name_of
+from control_system import Coprocessor, Shot
+
+# A wrong correction or pad spoils about half of the shots.
+EXPORTS, SHOTS = 3, 6
+
+
+def run_shot(qfhe, program):
+    with qfhe.start("coprocess", "job", stdin=subprocess.PIPE) as process:
+        bits = Shot(Coprocessor(process)).run(program)
+        ended = qfhe.finish(process)
+    assert (ended.returncode, ended.stdout) == (0, ""), ended.stderr
+    return bits
+
+
+@pytest.mark.parametrize(
+    ("case", "scheme"),
+    [(EIGHT_ROUNDS, CLAW), (EIGHT_ROUNDS, CYCLIC), (THREE_ROUNDS, HOSE), (MIRROR, CLASSICAL)],
+    ids=name_of,
+)
+def test_deep_circuits_run_through_the_coprocessor(qfhe, case, scheme):
+    # A classical client has no quantum input.
+    case = case if scheme == CLASSICAL else case.made_certain(qfhe.folder)
+    assert case.plain() == {"1": 1}
+    assert "can branch on at most" in qfhe.refusal("export", *case.arguments(), *scheme, "--job", "job")
+    for seed in range(EXPORTS):
+        program = openqasm3.parse(qfhe.export(*case.arguments(), *scheme, "--dialect=extern", "--seed", seed))
+        assert qfhe.decrypt([run_shot(qfhe, program) for _ in range(SHOTS)]) == {"1": SHOTS}
+
+
+@pytest.mark.parametrize("line", ["", "01\n", "0101\n", "012\n"])
+def test_a_wrong_line_of_outcomes_is_refused(qfhe, line):
+    qfhe.export(T_GATE.file, "--dialect", "extern")
+    reading, writing = os.pipe()
+    os.write(writing, line.encode())
+    os.close(writing)
+    ended = qfhe.finish(qfhe.start("coprocess", "job", stdin=reading))
+    os.close(reading)
+    assert ended.returncode == 2
+    assert "3 zeros and ones" in ended.stderr
+
+
+def test_a_program_that_steers_itself_has_no_coprocessor(qfhe):
+    qfhe.export(T_GATE.file)
+    assert "--dialect extern" in qfhe.refusal("coprocess", "job")
