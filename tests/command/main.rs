@@ -4,6 +4,7 @@ mod damaged_files;
 mod export;
 mod layering;
 mod old_files;
+mod paper;
 mod parties;
 mod run;
 mod sandbox;

@@ -1,0 +1,33 @@
+use crate::sandbox::{Sandbox, project, text};
+
+#[test]
+fn estimate_counts_what_run_uses() {
+    let sandbox = Sandbox::new();
+    sandbox.write_circuit("c.qasm", "qubit[2] q; h q; t q[0]; cx q[0], q[1]; h q[0]; t q; h q;");
+    let estimate = sandbox.json("estimate c.qasm --params toy");
+    let rows = estimate["circuit"].as_array().unwrap();
+    assert_eq!(rows.len(), 4);
+    for row in &rows[..3] {
+        let [gadget, client] = ["gadget", "client"].map(|field| row[field].as_str().unwrap());
+        let run = sandbox.json(&format!("run c.qasm --params toy --gadget {gadget} --client {client}"));
+        for field in ["gadgets", "rounds", "bootstraps", "key_levels"] {
+            assert_eq!(row[field], run[field], "{field} of {gadget}, {client}");
+        }
+        assert_eq!(
+            row["qubits"],
+            run["gadgets"].as_u64().unwrap() * run["qubits_per_gadget"].as_u64().unwrap()
+        );
+    }
+    sandbox.refuses("estimate c.qasm --precision 0", "precision");
+}
+
+#[test]
+fn draw_gives_one_picture_by_every_route_and_keeps_an_old_file() {
+    let (sandbox, picture) = (Sandbox::new(), std::fs::read_to_string(project("docs/hose.svg")).unwrap());
+    let picture = picture.replace("\r\n", "\n");
+    assert_eq!(text(&sandbox.succeeds("draw").stdout), picture);
+    assert_eq!(sandbox.json("draw")["svg"], picture);
+    assert_eq!(sandbox.json("draw --out hose.svg")["file"]["bytes"], picture.len());
+    sandbox.refuses("draw --key 1,1 --out hose.svg", "--force");
+    assert_eq!(text(&sandbox.read("hose.svg")), picture);
+}
