@@ -13,8 +13,8 @@ import time
 from importlib.metadata import version
 from pathlib import Path
 
-from qiskit import qasm2  # type: ignore[import-untyped]
-from qiskit_aer import AerSimulator  # type: ignore[import-untyped]
+from qiskit import qasm2
+from qiskit_aer import AerSimulator
 
 
 def positive(text: str) -> int:
@@ -27,9 +27,7 @@ def positive(text: str) -> int:
 
 def main() -> None:
     """Prints the best time of several runs, with Aer's gate fusion at its default."""
-    parser = argparse.ArgumentParser(
-        description="Time Qiskit Aer on an OpenQASM 2 file."
-    )
+    parser = argparse.ArgumentParser(description="Time Qiskit Aer on an OpenQASM 2 file.")
     parser.add_argument("file", type=Path, help="a circuit that ends in measurements")
     parser.add_argument("--threads", type=positive, default=1)
     parser.add_argument("--runs", type=positive, default=3)
@@ -38,9 +36,7 @@ def main() -> None:
         parser.error(f"{arguments.file} is not a file")
 
     circuit = qasm2.load(arguments.file)
-    simulator = AerSimulator(
-        method="statevector", precision="double", max_parallel_threads=arguments.threads
-    )
+    simulator = AerSimulator(method="statevector", precision="double", max_parallel_threads=arguments.threads)
     times = []
     for _ in range(arguments.runs):
         started = time.perf_counter()
