@@ -1,0 +1,117 @@
+"""Measures every figure of docs/performance.md, and prints them as its tables."""
+
+import argparse
+import json
+import sys
+import tempfile
+from collections.abc import Iterator
+from pathlib import Path
+
+from . import circuits, plot
+from .bench import ROOT, Bench, Measured, build, measure
+
+Row = tuple[str, ...]
+
+
+def in_gates(seconds: float, gate: float) -> str:
+    return f"{seconds * 1000:.1f} ms = {seconds / gate:.2f} gates"
+
+
+def gadget_costs(bench: Bench, gate: float, cases: Path | None) -> Iterator[Row]:
+    circuit = cases / "feynman-gf2_4_mult.qasm" if cases else circuits.one_round(bench.size(68))
+    one, two = (bench.run(circuit, "--shots 1", threads).seconds_a_gadget for threads in (1, 2))
+    yield "One claw rotation", in_gates(one, gate), "at most 1.2 gates; 0.8 hoped for"
+    yield "The same on two threads", f"{one / two:.2f} times as fast", "at least 1.7"
+    levels = bench.size(20)
+    keys = bench.run(circuits.many_rounds(levels), "--shots 1", repeats=3).report["seconds"]["keygen"]
+    yield "One key level, made and expanded", in_gates(keys / levels, gate), "at most 20 gates"
+    hose = bench.run(circuits.one_round(bench.size(10)), "--shots 1 --gadget hose")
+    yield "One hose T gate", in_gates(hose.seconds_a_gadget, gate), "at most 10 gates"
+    for name, flags in (("at `std128-precise`", "--params std128-precise"), ("for a classical client, emulated", "--client classical")):
+        seconds = bench.run(circuit, f"--shots 1 {flags}", repeats=3).seconds_a_gadget
+        yield f"One claw rotation {name}", in_gates(seconds, gate), ""
+    flags = "--shots 1 --keys cyclic"
+    narrow, wide = (bench.run(circuits.entangled(n, bench.size(120)), flags).seconds_a_gadget for n in (3, 20))
+    found = f"{wide * 1000:.1f} ms, against {narrow * 1000:.1f} ms on 3: {wide / narrow:.2f} times"
+    yield "A claw and an H on 20 entangled qubits", found, "at most 2 times"
+
+
+def growth(small: Measured, large: Measured) -> str:
+    times = f"{small.seconds:.2f} s to {large.seconds:.2f} s: {large.seconds / small.seconds:.1f} times"
+    return f"{times}; {small.megabytes:.0f} MB to {large.megabytes:.0f} MB"
+
+
+def scaling(bench: Bench) -> Iterator[Row]:
+    for name, circuit, size, flags, target in (
+        ("gadgets in one round", circuits.one_round, 100, "", ""),
+        ("rounds, cyclic keys", circuits.many_rounds, 100, "--keys cyclic", ""),
+        ("rounds, chained keys", circuits.many_rounds, 20, "", "; under 1 GB"),
+    ):
+        sizes = bench.size(size), bench.size(10 * size)
+        small, large = (bench.run(circuit(n), f"--shots 1 {flags}", repeats=3) for n in sizes)
+        yield f"From {sizes[0]} to {sizes[1]} {name}", growth(small, large), f"at most 11 times{target}"
+
+
+def conformance(bench: Bench, cases: Path) -> Iterator[Row]:
+    """Runs every valid case once at std128. The largest has one right answer, which is checked."""
+    gadgets = refreshes = 0
+    for path in sorted(cases.glob("*.qasm")):
+        case = json.loads(path.with_suffix(".json").read_text())
+        if "error_line" in case:
+            continue
+        run = bench.run(path, " ".join(["--shots 1 --keys cyclic", *case["flags"]]), threads=2, repeats=1)
+        gadgets, refreshes = gadgets + run.report["gadgets"], refreshes + run.report["refreshes"]
+        if path.stem == "feynman-gf2_16_mult":
+            run = bench.run(path, " ".join(["--shots 1", *case["flags"]]), threads=2, repeats=3)
+            if run.report["counts"].keys() != case["probabilities"].keys():
+                raise RuntimeError(f"{path.stem} gave a wrong answer")
+            found = f"{run.seconds:.1f} s, {run.megabytes:.0f} MB, {run.report['gadgets']} gadgets"
+            yield "`gf2_16_mult` (48 qubits, 1,792 T), two threads", found, "under 1 GB"
+    yield "Refreshes over the conformance circuits", f"{refreshes} for {gadgets} gadgets", "at most a tenth"
+
+
+def dense_simulation(bench: Bench) -> Iterator[Row]:
+    path = bench.folder / "dense.qasm"
+    for ours in measure(bench.programs["simulator"], "dense", "--qasm", path).report.values():
+        threads = ours["threads"]
+        aer = measure(sys.executable, ROOT / "scripts/aer_dense.py", path, "--threads", threads, "--runs", 2)
+        found = f"{ours['seconds']:.1f} s; Aer {aer.report['aer_version']} takes {aer.report['seconds']:.1f} s"
+        yield f"The simulator alone, 24 dense qubits, threads: {threads}", found, "no slower than Aer"
+
+
+def planning(bench: Bench) -> Iterator[Row]:
+    for qubits in (20, 200):
+        for gates in (bench.size(10**5), bench.size(10**6)):
+            run = measure(bench.programs["planning"], bench.file(circuits.scrambling(qubits, gates)))
+            seconds = (f"{run.report[step]:.2f} s" for step in ("read", "plan"))
+            yield str(qubits), f"{gates:,}", *seconds, f"{run.megabytes:.0f} MB"
+
+
+def show(heading: Row, *parts: Iterator[Row]) -> None:
+    print(f"\n| {' | '.join(heading)} |\n{'|---' * len(heading)}|")
+    for part in parts:
+        for row in part:
+            print(f"| {' | '.join(row)} |", flush=True)
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(prog="scripts/benchmark", description=__doc__)
+    parser.add_argument("--cases", type=Path, help="a folder of conformance circuits, for the rows that use them")
+    parser.add_argument("--plot", type=Path, help="write the plot of time against circuit size here, as SVG")
+    parser.add_argument("--quick", action="store_true", help="small circuits, one run each, and no Aer")
+    arguments = parser.parse_args()
+    with tempfile.TemporaryDirectory() as folder:
+        bench = Bench(build(), Path(folder), arguments.quick)
+        gate = bench.gate()
+        print(f"One gate is {gate * 1000:.1f} ms.")
+        parts = [gadget_costs(bench, gate, arguments.cases), scaling(bench)]
+        parts += [conformance(bench, arguments.cases)] if arguments.cases else []
+        parts += [] if arguments.quick else [dense_simulation(bench)]
+        show(("At `std128`", "Measured", "Target"), *parts)
+        show(("Qubits", "Gates", "Reading", "Planning", "Memory"), planning(bench))
+        if arguments.plot:
+            plot.draw(bench, gate, arguments.plot)
+        print(f"\nOne gate is now {bench.gate() * 1000:.1f} ms.")
+
+
+main()

@@ -1,0 +1,56 @@
+"""Runs every `sh` and `python` block of the README and docs/, a page at a time and in order.
+
+A block that calls cargo or one of the scripts runs in the repository. The others run in a scratch
+folder that holds circuits/, with the stand-ins in place of the cloud services.
+"""
+
+import os
+import re
+import shutil
+import subprocess
+import sys
+import tempfile
+from pathlib import Path
+
+from standins.braket_service import BraketStandIn
+from standins.ibm_service import IbmStandIn
+
+ROOT = Path(__file__).resolve().parents[1]
+BLOCK = re.compile(r"^```(sh|python)\n(.*?)^```", re.MULTILINE | re.DOTALL)
+NEEDS_REPOSITORY = re.compile(r"^(cargo|scripts/)", re.MULTILINE)
+TEST_COMMAND = re.compile(r"^cargo test --release --workspace( +#.*)?$", re.MULTILINE)
+
+
+def check_page(page: Path, cloud: dict[str, str]) -> tuple[int, int]:
+    """Returns how many of its blocks passed and failed. It stops at the first that fails."""
+    blocks = BLOCK.findall(page.read_text())
+    with tempfile.TemporaryDirectory() as scratch:
+        shutil.copytree(ROOT / "circuits", Path(scratch) / "circuits")
+        for passed, (language, text) in enumerate(blocks):
+            # CI has run the test command itself by now.
+            code = TEST_COMMAND.sub("", text)
+            command = [sys.executable, "-c", code] if language == "python" else ["bash", "-eo", "pipefail", "-c", code]
+            folder, environment = Path(scratch), cloud
+            if NEEDS_REPOSITORY.search(text):
+                folder, environment = ROOT, {**os.environ, "CARGO_INSTALL_ROOT": scratch}
+            done = subprocess.run(
+                command, cwd=folder, env=environment, stdin=subprocess.DEVNULL, capture_output=True, text=True
+            )
+            if done.returncode:
+                print(f"{page.relative_to(ROOT)}: this block failed:\n{text}{done.stdout}{done.stderr}")
+                return passed, 1
+    return len(blocks), 0
+
+
+def main(qfhe: Path) -> int:
+    with IbmStandIn() as ibm, BraketStandIn() as braket:
+        folders = [qfhe.parent, Path(sys.executable).parent, os.environ["PATH"]]
+        cloud = {**ibm.environment(), **braket.environment(), "PATH": os.pathsep.join(map(str, folders))}
+        results = [check_page(page, cloud) for page in [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]]
+    passed, failed = map(sum, zip(*results, strict=True))
+    print(f"docs: {passed} passed, {failed} failed")
+    return 1 if failed or not passed else 0
+
+
+if __name__ == "__main__":
+    sys.exit(main(Path(sys.argv[1] if len(sys.argv) > 1 else ROOT / "target/release/qfhe").resolve()))
