@@ -4,16 +4,36 @@
 //! The frame keeps the oldest ciphertexts as a basis and folds newer ones into them: if a
 //! slot is in the same keys as the sum of some older slots is, adding it to each of those leaves
 //! every key as it was. Noise then grows by addition, and the slots stay as few as the keys.
+//!
+//! Finding those slots takes Gaussian elimination, except while a key has seen only Clifford gates.
+//! Their action is symplectic, so its inverse is its transpose with X and Z exchanged: a wire's Z key
+//! alone changes when the pads in its X key change, with each X pad read as its Z pad and the reverse.
 
-use super::paulis::Paulis;
+use std::ops::BitXorAssign;
+
+use super::paulis::{Paulis, X, Z};
 use super::slots::{Slot, Slots};
+use crate::circuit::{Instruction, Wire};
 
 /// Folding takes cubic time, so it waits until the slots have grown by half, and by this many.
 const SLACK: usize = 8;
 
+/// Whether more than Clifford gates has gone into a key. A sum is so if either term is.
+#[derive(Clone, Copy)]
+struct Disturbed(bool);
+
+impl BitXorAssign<&Self> for Disturbed {
+    fn bitxor_assign(&mut self, other: &Self) {
+        self.0 = self.0 || other.0;
+    }
+}
+
 pub(super) struct Frame {
     pub wires: Paulis<Slots>,
     pub records: Vec<Slots>,
+    disturbed: Paulis<Disturbed>,
+    /// The first so many slots are the input's pads, each X and then its Z.
+    pads: usize,
     /// The slots in use, oldest first.
     in_use: Vec<Slot>,
     free: Vec<Slot>,
@@ -25,6 +45,8 @@ impl Frame {
         Self {
             wires: Paulis::new(wires, Slots::default),
             records: vec![Slots::default(); records as usize],
+            disturbed: Paulis::new(wires, || Disturbed(true)),
+            pads: 0,
             in_use: Vec::new(),
             free: Vec::new(),
             after_last_tidy: 0,
@@ -35,10 +57,37 @@ impl Frame {
         self.in_use.iter().copied().collect()
     }
 
-    pub fn new_slot(&mut self) -> Slot {
+    /// Gives an input wire the slots of its X and Z pad. These come before all other slots.
+    pub fn pad(&mut self, wire: Wire) -> [Slot; 2] {
+        let slots = [X, Z].map(|exponent| self.new_slot(wire, exponent));
+        *self.disturbed.of(wire) = [Disturbed(false); 2];
+        (self.pads, self.after_last_tidy) = (self.in_use.len(), self.in_use.len());
+        slots
+    }
+
+    /// Adds a new slot to the wire's X or Z key.
+    pub fn new_slot(&mut self, wire: Wire, exponent: usize) -> Slot {
         let slot = self.free.pop().unwrap_or(self.in_use.len());
         self.in_use.push(slot);
+        self.wires.of(wire)[exponent].toggle(slot);
+        self.disturbed.of(wire)[exponent] = Disturbed(true);
         slot
+    }
+
+    /// Carries the keys through a Clifford gate, and notes a step that is not one.
+    pub fn carry(&mut self, instruction: Instruction) {
+        self.wires.carry(instruction);
+        self.disturbed.carry(instruction);
+        if let Instruction::Measure(wire, _) | Instruction::Reset(wire) | Instruction::PauliIf(_, wire, _) =
+            instruction
+        {
+            *self.disturbed.of(wire) = [Disturbed(true); 2];
+        }
+    }
+
+    /// Slots such that adding to them all adds to this wire's Z key alone, if they are plain to see.
+    pub fn slots_for_z(&mut self, wire: Wire) -> Option<Slots> {
+        (!self.disturbed.of(wire)[X].0).then(|| self.wires.of(wire)[X].with_pairs_exchanged())
     }
 
     /// Whether so many of the slots are worth folding.
@@ -84,6 +133,10 @@ impl Frame {
 
         let folded: Slots = folds.iter().map(|(slot, _)| *slot).collect();
         keys.into_iter().for_each(|key| key.exclude(&folded));
+        if folded.iter().next().is_some_and(|lowest| lowest < self.pads) {
+            self.disturbed.0.fill([Disturbed(true); 2]);
+            self.pads = 0;
+        }
         self.in_use.retain(|&slot| !folded.contains(slot));
         self.free.extend(folded.iter());
         folds

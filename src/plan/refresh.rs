@@ -4,7 +4,7 @@
 //! Noise that only one slot has adds in squares. Noise that was folded into several slots may be
 //! the same in each, so in a sum of slots it adds linearly.
 
-use super::schedule::{Schedule, Stage};
+use super::schedule::{Rotation, Schedule, Stage};
 use super::slots::{Slot, Slots};
 use crate::error::Error;
 
@@ -22,6 +22,17 @@ pub(crate) struct NoiseModel {
 struct Noise {
     own_variance: f64,
     shared_deviation: f64,
+}
+
+impl Noise {
+    /// Adds independent noise that other slots get too.
+    fn share(&mut self, variance: f64) {
+        self.shared_deviation = (self.shared_deviation.powi(2) + variance).sqrt();
+    }
+}
+
+fn is_shared(targets: &Slots) -> bool {
+    targets.iter().nth(1).is_some()
 }
 
 #[derive(Clone, Default)]
@@ -43,11 +54,11 @@ impl Bounds {
     }
 
     fn add(&mut self, source: Noise, targets: &Slots) {
-        let is_shared = targets.iter().nth(1).is_some();
+        let is_shared = is_shared(targets);
         for slot in targets.iter() {
             let target = self.at(slot);
             if is_shared {
-                target.shared_deviation = (target.shared_deviation.powi(2) + source.own_variance).sqrt();
+                target.share(source.own_variance);
             } else {
                 target.own_variance += source.own_variance;
             }
@@ -76,8 +87,18 @@ impl Bounds {
                 Noise { own_variance: noise.own_variance + model.carried, ..noise }
             };
         }
-        for rotation in &stage.rotations {
-            next.add(Noise { own_variance: model.byproduct, shared_deviation: 0.0 }, &rotation.lands);
+        // Byproducts are independent of each other, so within one slot they add in squares.
+        let mut shared = vec![0.0; next.0.len()];
+        for Rotation { lands, .. } in &stage.rotations {
+            if is_shared(lands) {
+                shared.resize(shared.len().max(lands.highest().map_or(0, |slot| slot + 1)), 0.0);
+                lands.iter().for_each(|slot| shared[slot] += model.byproduct);
+            } else {
+                lands.iter().for_each(|slot| next.at(slot).own_variance += model.byproduct);
+            }
+        }
+        for (slot, variance) in shared.into_iter().enumerate() {
+            next.at(slot).share(variance);
         }
         next
     }

@@ -51,8 +51,8 @@ pub(super) fn into_stages(
     };
     walker.count_uses(rounds.iter().flatten().chain(last_measurements.unwrap_or_default()), registers);
     for wire in (0..qubits).filter(|&wire| walker.wire_uses[wire as usize] > 0).collect::<Vec<_>>() {
-        walker.draw(Wire(wire), X, 2 * wire);
-        walker.draw(Wire(wire), Z, 2 * wire + 1);
+        let [x, z] = walker.frame.pad(Wire(wire));
+        walker.stage.draws.extend([(x, 2 * wire), (z, 2 * wire + 1)]);
     }
 
     let mut stages = Vec::new();
@@ -118,17 +118,11 @@ impl Walker {
         }
     }
 
-    fn draw(&mut self, wire: Wire, exponent: usize, packed_bit: u32) {
-        let slot = self.frame.new_slot();
-        self.frame.wires.of(wire)[exponent].toggle(slot);
-        self.stage.draws.push((slot, packed_bit));
-    }
-
     /// A basis state takes any Z key. A fresh secret one, drawn before the wire can leave that
     /// state, keeps its later results from the server.
     fn cover(&mut self, wire: Wire) {
         if std::mem::take(&mut self.exposed[wire.0 as usize]) {
-            self.draw(wire, Z, self.drawn);
+            self.stage.draws.push((self.frame.new_slot(wire, Z), self.drawn));
             self.drawn += 1;
         }
     }
@@ -137,7 +131,7 @@ impl Walker {
         if matches!(instruction, Instruction::Gate(Gate::H, _) | Instruction::Pair(..)) {
             wires(instruction).for_each(|wire| self.cover(wire));
         }
-        self.frame.wires.carry(instruction);
+        self.frame.carry(instruction);
         match instruction {
             Instruction::Gate(gate, wire) => self.stage.steps.push(Step::Gate(gate, wire)),
             Instruction::Pair(gate, first, second) => self.stage.steps.push(Step::Pair(gate, first, second)),
@@ -182,14 +176,15 @@ impl Walker {
                 RotationAngle::Private(self.private_angles.len() as u32 - 1)
             }
         };
-        let slot = self.frame.new_slot();
-        let [x, z] = self.frame.wires.of(wire);
-        debug_assert!(!x.meets(&self.awaited), "a rotation is steered by a byproduct of its own round");
-        z.toggle(slot);
-        self.awaited.toggle(slot);
-        self.unfolded.insert(slot, self.stage.rotations.len());
-        let (after, lands) = (self.stage.steps.len() as u32, [slot].into_iter().collect());
-        self.stage.rotations.push(Rotation { after, wire, angle, key: x.clone(), lands });
+        let (after, key) = (self.stage.steps.len() as u32, self.frame.wires.of(wire)[X].clone());
+        debug_assert!(!key.meets(&self.awaited), "a rotation is steered by a byproduct of its own round");
+        let lands = self.frame.slots_for_z(wire).unwrap_or_else(|| {
+            let slot = self.frame.new_slot(wire, Z);
+            self.awaited.toggle(slot);
+            self.unfolded.insert(slot, self.stage.rotations.len());
+            [slot].into_iter().collect()
+        });
+        self.stage.rotations.push(Rotation { after, wire, angle, key, lands });
 
         if self.frame.is_crowded_by(self.unfolded.len()) {
             let unfolded = std::mem::take(&mut self.unfolded);

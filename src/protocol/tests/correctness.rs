@@ -64,9 +64,12 @@ proptest! {
 fn every_scheme_gives_the_plain_state_at_full_size() {
     for (params, bound) in [(Params::Std128, 1e-6), (Params::Std128Precise, 1e-10)] {
         for (seed, scheme) in (0..).zip(schemes(params)) {
-            let circuit = Generator::new(3, 0).unitary(30, scheme.gadget == Gadget::Claw);
+            let turn = if scheme.gadget == Gadget::Claw { "rz(0.7)" } else { "tdg" };
+            let circuit = qasm(&format!(
+                "qubit[3] q; h q; t q[0]; cx q[0], q[1]; {turn} q[1]; h q; t q[1]; cz q[1], q[2]; t q[0];"
+            ));
             let plan = plan(&circuit, scheme, true);
-            assert!(plan.rounds() >= 2, "the circuit is too easy");
+            assert_eq!((plan.gadgets(), plan.rounds()), (4, 2));
             let outcome = run(&plan, &bits(5, 3), 1, seed);
             assert!(infidelity(&circuit, 5, &outcome.statevector.unwrap()) < bound, "{scheme}");
             assert_eq!(outcome.failed_commitments, 0);

@@ -72,7 +72,7 @@ fn plan_under(circuit: &Circuit, scheme: Scheme, noise: NoiseModel, statevector:
 
 #[test]
 fn refreshes_and_idle_stages_keep_the_answer() {
-    let noise = NoiseModel { drawn: 0.1, carried: 0.02, refreshed: 1.0, byproduct: 2.0, limit: 6.0 };
+    let noise = NoiseModel { drawn: 0.1, carried: 0.02, refreshed: 1.0, byproduct: 0.8, limit: 6.0 };
     let (mut refreshes, mut idle_stages) = (0, 0);
     for seed in 0..30 {
         let circuit = Generator::new(5, seed).dynamic(150, true);
