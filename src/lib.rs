@@ -57,3 +57,9 @@ pub use protocol::{Ciphertext, EncryptedResult, EvaluationKey, Plan, PlanOptions
 pub use qasm::{ReadError, ReadErrorKind};
 pub use qfhe_backend as backend;
 pub use qfhe_simulator::Simulator;
+
+/// The pages whose Rust examples are tested.
+#[cfg(doctest)]
+#[doc = include_str!("../README.md")]
+#[doc = include_str!("../docs/backends.md")]
+struct Pages;

@@ -22,6 +22,8 @@ mod report;
 mod run;
 mod status;
 mod submit;
+#[cfg(test)]
+mod tests;
 
 use std::process::ExitCode;
 

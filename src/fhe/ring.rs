@@ -41,7 +41,7 @@ impl Transform {
     fn new(degree: usize) -> Self {
         let half = degree / 2;
         // A measured plan would round differently from run to run, and seeded runs must repeat.
-        let plan = Plan::new(half, Method::UserProvided { base_algo: FftAlgo::Dif16, base_n: half.min(256) });
+        let plan = Plan::new(half, Method::UserProvided { base_algo: FftAlgo::Dif4, base_n: half });
         let table = |function: fn(f64) -> f64| {
             let values = (0..half).map(|j| function(PI * j as f64 / degree as f64));
             aligned_vec::AVec::from_iter(0, values).into_boxed_slice()

@@ -36,7 +36,9 @@ fn the_server_names_no_secret_and_is_no_back_end() {
 
 #[test]
 fn only_the_classical_layer_names_tfhe() {
-    for folder in ["qasm", "plan", "gadget", "server", "client", "protocol", "files", "job", "cli"] {
+    for folder in
+        ["qasm", "plan", "gadget", "server", "client", "protocol", "files", "job", "estimate", "cli"]
+    {
         assert_free_of(&format!("src/{folder}"), &["tfhe::", "tfhe_fft"]);
     }
 }
