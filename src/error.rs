@@ -23,7 +23,8 @@ pub enum Error {
     /// Things that do not belong together were given together.
     #[error("{0}")]
     Mismatch(String),
-    /// A file is not what it should be.
+    /// One of the command's files is not what it should be.
+    #[doc(hidden)]
     #[error("{}: {problem}", path.display())]
     File {
         /// The file.
@@ -31,7 +32,8 @@ pub enum Error {
         /// What is wrong with it.
         problem: FileProblem,
     },
-    /// A file could not be read or written.
+    /// One of the command's files could not be read or written.
+    #[doc(hidden)]
     #[error("cannot {action} {}: {cause}", path.display())]
     Io {
         /// "read" or "write".

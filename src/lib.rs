@@ -50,7 +50,7 @@ pub use circuit::Circuit;
 #[doc(hidden)]
 pub use cli::main as command;
 pub use client::{Input, Outcome, SecretKey};
-pub use error::{Error, FileProblem};
+pub use error::Error;
 pub use fhe::{Keys, Params};
 pub use gadget::{Client, Gadget, MaProgram, Scheme};
 pub use protocol::{Ciphertext, EncryptedResult, EvaluationKey, Plan, PlanOptions, evaluate};
