@@ -12,8 +12,7 @@ import sys
 import tempfile
 from pathlib import Path
 
-from standins.braket_service import BraketStandIn
-from standins.ibm_service import IbmStandIn
+from standins.both import both_services
 
 ROOT = Path(__file__).resolve().parents[1]
 BLOCK = re.compile(r"^```(sh|python)\n(.*?)^```", re.MULTILINE | re.DOTALL)
@@ -29,7 +28,11 @@ def check_page(page: Path, cloud: dict[str, str]) -> tuple[int, int]:
         for passed, (language, text) in enumerate(blocks):
             # CI has run the test command itself by now.
             code = TEST_COMMAND.sub("", text)
-            command = [sys.executable, "-c", code] if language == "python" else ["bash", "-eo", "pipefail", "-c", code]
+            command = (
+                [sys.executable, "-c", code]
+                if language == "python"
+                else ["bash", "-eo", "pipefail", "-c", code]
+            )
             folder, environment = Path(scratch), cloud
             if NEEDS_REPOSITORY.search(text):
                 folder, environment = ROOT, {**os.environ, "CARGO_INSTALL_ROOT": scratch}
@@ -43,9 +46,9 @@ def check_page(page: Path, cloud: dict[str, str]) -> tuple[int, int]:
 
 
 def main(qfhe: Path) -> int:
-    with IbmStandIn() as ibm, BraketStandIn() as braket:
+    with both_services() as services:
         folders = [qfhe.parent, Path(sys.executable).parent, os.environ["PATH"]]
-        cloud = {**ibm.environment(), **braket.environment(), "PATH": os.pathsep.join(map(str, folders))}
+        cloud = {**services, "PATH": os.pathsep.join(map(str, folders))}
         results = [check_page(page, cloud) for page in [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]]
     passed, failed = map(sum, zip(*results, strict=True))
     print(f"docs: {passed} passed, {failed} failed")

@@ -27,11 +27,16 @@ def gadget_costs(bench: Bench, gate: float, cases: Path | None) -> Iterator[Row]
     yield "One key level, made and expanded", in_gates(keys / levels, gate), "at most 20 gates"
     hose = bench.run(circuits.one_round(bench.size(10)), "--shots 1 --gadget hose")
     yield "One hose T gate", in_gates(hose.seconds_a_gadget, gate), "at most 10 gates"
-    for name, flags in (("at `std128-precise`", "--params std128-precise"), ("for a classical client, emulated", "--client classical")):
+    for name, flags in (
+        ("at `std128-precise`", "--params std128-precise"),
+        ("for a classical client, emulated", "--client classical"),
+    ):
         seconds = bench.run(circuit, f"--shots 1 {flags}", repeats=3).seconds_a_gadget
         yield f"One claw rotation {name}", in_gates(seconds, gate), ""
     flags = "--shots 1 --keys cyclic"
-    narrow, wide = (bench.run(circuits.entangled(n, bench.size(120)), flags).seconds_a_gadget for n in (3, 20))
+    narrow, wide = (
+        bench.run(circuits.entangled(n, bench.size(120)), flags).seconds_a_gadget for n in (3, 20)
+    )
     found = f"{wide * 1000:.1f} ms, against {narrow * 1000:.1f} ms on 3: {wide / narrow:.2f} times"
     yield "A claw and an H on 20 entangled qubits", found, "at most 2 times"
 
@@ -75,7 +80,9 @@ def dense_simulation(bench: Bench) -> Iterator[Row]:
     for ours in measure(bench.programs["simulator"], "dense", "--qasm", path).report.values():
         threads = ours["threads"]
         aer = measure(sys.executable, ROOT / "scripts/aer_dense.py", path, "--threads", threads, "--runs", 2)
-        found = f"{ours['seconds']:.1f} s; Aer {aer.report['aer_version']} takes {aer.report['seconds']:.1f} s"
+        found = (
+            f"{ours['seconds']:.1f} s; Aer {aer.report['aer_version']} takes {aer.report['seconds']:.1f} s"
+        )
         yield f"The simulator alone, 24 dense qubits, threads: {threads}", found, "no slower than Aer"
 
 
@@ -96,7 +103,9 @@ def show(heading: Row, *parts: Iterator[Row]) -> None:
 
 def main() -> None:
     parser = argparse.ArgumentParser(prog="scripts/benchmark", description=__doc__)
-    parser.add_argument("--cases", type=Path, help="a folder of conformance circuits, for the rows that use them")
+    parser.add_argument(
+        "--cases", type=Path, help="a folder of conformance circuits, for the rows that use them"
+    )
     parser.add_argument("--plot", type=Path, help="write the plot of time against circuit size here, as SVG")
     parser.add_argument("--quick", action="store_true", help="small circuits, one run each, and no Aer")
     arguments = parser.parse_args()

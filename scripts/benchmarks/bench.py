@@ -38,7 +38,9 @@ sys.exit(status)
 
 def measure(*command: str | Path | int) -> Measured:
     """Runs a program that prints JSON."""
-    done = subprocess.run([sys.executable, "-S", "-c", LAUNCHER, *map(str, command)], capture_output=True, check=False)
+    done = subprocess.run(
+        [sys.executable, "-S", "-c", LAUNCHER, *map(str, command)], capture_output=True, check=False
+    )
     if done.returncode:
         raise RuntimeError(f"{' '.join(map(str, command))} failed; run it to see why")
     bytes_a_unit = 1 if sys.platform == "darwin" else 1024

@@ -11,7 +11,12 @@ from .bench import Bench
 SERIES = [
     ("hose, one round", circuits.one_round, "--gadget hose", [1, 3, 10, 30, 100]),
     ("claw, a round each, chained keys", circuits.many_rounds, "", [1, 3, 10, 30, 100]),
-    ("claw, a round each, cyclic keys", circuits.many_rounds, "--keys cyclic", [1, 3, 10, 30, 100, 300, 1000]),
+    (
+        "claw, a round each, cyclic keys",
+        circuits.many_rounds,
+        "--keys cyclic",
+        [1, 3, 10, 30, 100, 300, 1000],
+    ),
     ("claw, one round", circuits.one_round, "", [1, 3, 10, 30, 100, 300, 1000, 3000]),
 ]
 
@@ -24,7 +29,9 @@ def draw(bench: Bench, gate: float, path: Path) -> None:
         sizes = all_sizes[:2] if bench.quick else all_sizes
         seconds = [bench.run(circuit(size), f"--shots 1 {flags}", repeats=1).seconds for size in sizes]
         axes.loglog(sizes, seconds, marker=marker, label=label)
-    axes.loglog([10, 3000], [10 * gate, 3000 * gate], "k--", label="as many stock TFHE gates, without their keys")
+    axes.loglog(
+        [10, 3000], [10 * gate, 3000 * gate], "k--", label="as many stock TFHE gates, without their keys"
+    )
     axes.set(xlabel="T gates", ylabel="seconds", title="One shot at std128 on one thread, keys included")
     axes.grid(alpha=0.3)
     axes.legend(loc="lower right")

@@ -8,7 +8,7 @@ use serde::Serialize;
 
 use super::flags::{self, Encrypted, RunFlags, read_text};
 use super::output::{Output, counted, labelled, note, warn};
-use super::report::{BATCH_WARNING, Cost};
+use super::report::{BATCH_WARNING, Cost, IN_THE_OPEN};
 use crate::error::Error;
 use crate::fhe::Params;
 use crate::job::{Job, PROGRAM, SubmissionRecord};
@@ -84,7 +84,7 @@ impl ProgramReport {
             ("size", size),
             ("dynamic", dynamic),
         ];
-        rows.extend(self.cost.rows());
+        rows.extend(self.cost.rows(Some(IN_THE_OPEN)));
         rows
     }
 }

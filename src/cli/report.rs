@@ -22,6 +22,8 @@ const MANY_LEVELS: u32 = 8;
 pub(super) const BATCH_WARNING: &str = "this run shows that the protocol works, and hides nothing from whoever sees or runs \
     the program: its text holds the preparation, and every shot repeats one set of pads";
 
+pub(super) const IN_THE_OPEN: &str = "as the program holds its preparation";
+
 /// What one shot takes.
 #[derive(Serialize)]
 pub(super) struct Cost {
@@ -52,14 +54,15 @@ impl Cost {
         }
     }
 
-    pub fn rows(&self) -> Vec<(&'static str, String)> {
+    /// `forfeited` says why the parameters' security does not hold of this run, if it does not.
+    pub fn rows(&self, forfeited: Option<&str>) -> Vec<(&'static str, String)> {
         let Scheme { params, gadget, keys, .. } = self.scheme;
         let gadgets = counted(self.gadgets, &gadget.to_string());
         let emulated = if self.emulated_commitment { ", its commitment emulated" } else { "" };
-        let strength = if params == Params::Toy {
-            "none".into()
-        } else {
-            format!("128 bits (estimated at {})", self.security_bits)
+        let strength = match forfeited {
+            _ if params == Params::Toy => "none".into(),
+            Some(reason) => format!("none, {reason}"),
+            None => format!("128 bits (estimated at {})", self.security_bits),
         };
         vec![
             (
@@ -165,7 +168,9 @@ pub(super) fn print_batch(
         cost: Cost,
     }
     let report = Report { results: Results::of(outcome), cost: Cost::of(scheme, schedule) };
-    output.print(&report, || format!("{}\n{}", report.results.text(), labelled(&report.cost.rows())))
+    output.print(&report, || {
+        format!("{}\n{}", report.results.text(), labelled(&report.cost.rows(Some(IN_THE_OPEN))))
+    })
 }
 
 /// Prints the files that a command wrote, each with what to do with it.

@@ -179,7 +179,7 @@ impl Args {
             let saved = rotations.saturating_sub(plan.planned.kept_rotations);
             let saved = if saved > 0 { format!(", of which {saved} merge or cannot affect the result") } else { String::new() };
             let mut rows = vec![("circuit", format!("{}, {}{saved}", counted(schedule.qubits, "qubit"), counted(rotations, "non-Clifford rotation")))];
-            rows.extend(report.cost.rows());
+            rows.extend(report.cost.rows(report.predictable_keys.then_some("as the seed gives the keys")));
             rows.push(("back end", "the simulator, which sees the qubits: this run hides nothing from this machine".into()));
             let total = keygen + prepare + evaluate + decrypt;
             rows.push(("time", format!("{total:.2} s: keys {keygen:.2}, prepare {prepare:.2}, evaluate {evaluate:.2}, decrypt {decrypt:.2}")));
