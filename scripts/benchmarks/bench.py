@@ -73,8 +73,8 @@ class Bench:
     def run(self, circuit: str | Path, flags: str, threads: int = 1, repeats: int = 5) -> Measured:
         """The run of median time. Circuits of our own are run as written."""
         words = flags.split() + ([] if isinstance(circuit, Path) else ["--no-optimise"])
-        command = (self.programs["qfhe"], "run", self.file(circuit), "--json", "--threads", threads, *words)
-        runs = [measure(*command) for _ in range(1 if self.quick else repeats)]
+        command = [self.programs["qfhe"], "run", self.file(circuit), "--json", f"--threads={threads}", *words]
+        runs = [measure(*map(str, command)) for _ in range(1 if self.quick else repeats)]
         return sorted(runs, key=lambda run: run.seconds)[len(runs) // 2]
 
     def gate(self) -> float:
