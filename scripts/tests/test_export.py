@@ -113,5 +113,6 @@ def test_the_check_fails_when_the_feed_forward_is_cut_out(qfhe):
     def run(program, shots):
         return qfhe.decrypt(run_on_aer(program.replace("  x q[", "  id q["), shots).get_counts())
 
+    # It matters only where the mask's product with the key is odd, so look at many keys.
     with pytest.raises(AssertionError, match="is no sample of"):
-        check_exports(qfhe, SIGNED_T, CLAW, run)
+        check_exports(qfhe, SIGNED_T, CLAW, run, exports=60)
