@@ -34,5 +34,5 @@ def draw(bench: Bench, gate: float, path: Path) -> None:
     )
     axes.set(xlabel="T gates", ylabel="seconds", title="One shot at std128 on one thread, keys included")
     axes.grid(alpha=0.3)
-    axes.legend(loc="lower right")
+    axes.legend(loc="upper left", fontsize="small")
     figure.savefig(path, metadata={"Date": None, "Creator": None})

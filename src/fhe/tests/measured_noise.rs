@@ -5,9 +5,9 @@ use std::f64::consts::TAU;
 use super::*;
 use crate::fhe::random::discrete_gaussian;
 
-const SAMPLES: usize = 200;
+const SAMPLES: usize = 500;
 
-/// 200 samples fix a deviation to 5%, so the planner's safety factor is five standard errors.
+/// The samples fix a deviation to 3%, well inside the planner's safety factor.
 fn assert_matches(step: &str, measured: f64, variance: f64) {
     let ratio = measured / variance.sqrt();
     println!("{step}: measured 2^{:.2}, formula 2^{:.2}", measured.log2(), variance.log2() / 2.0);
