@@ -4,8 +4,9 @@ use std::path::PathBuf;
 
 use serde_json::json;
 
-use super::flags::{self, check_distinct};
+use super::flags;
 use super::output::{Output, progress};
+use super::paths::check_distinct;
 use super::report::{print_written, warn_of_scheme};
 use crate::error::Error;
 use crate::files::keys::read_secret;

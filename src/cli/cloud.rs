@@ -7,8 +7,9 @@ use std::time::Duration;
 use qfhe_backend::{Dialect, JobId, JobStatus, Queue};
 
 use super::export::{ProgramReport, read_device};
-use super::flags::{Encrypted, read_text};
+use super::flags::Encrypted;
 use super::output::{Output, counted, labelled, note, tell, warn};
+use super::paths::read_text;
 use super::report::{BATCH_WARNING, print_batch};
 use crate::error::Error;
 use crate::files::atomic::{self, Audience};

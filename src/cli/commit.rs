@@ -4,8 +4,9 @@ use std::path::PathBuf;
 
 use serde_json::json;
 
-use super::flags::{self, GadgetFlags, PlanFlags, check_distinct, check_file_size, read_circuit};
+use super::flags::{self, GadgetFlags, PlanFlags, check_file_size};
 use super::output::{Output, progress};
+use super::paths::{check_distinct, read_circuit};
 use super::report::{print_written, warn_of_scheme};
 use crate::error::Error;
 use crate::files::keys::EvaluationKeyFile;

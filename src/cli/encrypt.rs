@@ -4,10 +4,9 @@ use std::path::PathBuf;
 
 use serde_json::json;
 
-use super::flags::{
-    self, GadgetFlags, InputFlags, PlanFlags, check_distinct, check_file_size, circuit_hash, read_circuit,
-};
+use super::flags::{self, GadgetFlags, InputFlags, PlanFlags, check_file_size};
 use super::output::{Output, counted, progress};
+use super::paths::{check_distinct, circuit_hash, read_circuit};
 use super::report::{print_written, warn_of_scheme};
 use crate::client::Source;
 use crate::error::Error;

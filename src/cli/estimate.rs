@@ -4,8 +4,9 @@ use std::path::PathBuf;
 
 use indicatif::{HumanBytes, HumanCount};
 
-use super::flags::{PlanFlags, read_circuit};
+use super::flags::PlanFlags;
 use super::output::{Output, printable};
+use super::paths::read_circuit;
 use crate::error::Error;
 use crate::estimate::{ClassicalCost, Counted, Estimate, GadgetCost, GateError, PaperRow, Totals};
 use crate::fhe::{Keys, Params};

@@ -5,8 +5,9 @@ use std::sync::Arc;
 
 use indicatif::ProgressBar;
 
-use super::flags::{self, PlanFlags, check_distinct, circuit_hash, read_circuit};
+use super::flags::{self, PlanFlags};
 use super::output::{Output, counted, note, progress, warn};
+use super::paths::{check_distinct, circuit_hash, read_circuit};
 use super::report::{Cost, note_collapse, print_written, warn_of_scheme};
 use crate::error::Error;
 use crate::files::input::{self, Setup};

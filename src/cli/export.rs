@@ -6,8 +6,9 @@ use clap::builder::{PossibleValuesParser, TypedValueParser};
 use qfhe_backend::{Device, Dialect, Stats};
 use serde::Serialize;
 
-use super::flags::{self, Encrypted, RunFlags, read_text};
+use super::flags::{self, Encrypted, RunFlags};
 use super::output::{Output, counted, labelled, note, warn};
+use super::paths::read_text;
 use super::report::{BATCH_WARNING, Cost, IN_THE_OPEN};
 use crate::error::Error;
 use crate::fhe::Params;
@@ -106,7 +107,7 @@ impl Args {
         if !self.force {
             Job::check_vacant(&self.job)?;
         }
-        flags::check_distinct(&[&self.file, &self.job.join(PROGRAM)])?;
+        super::paths::check_distinct(&[&self.file, &self.job.join(PROGRAM)])?;
         if self.shots.is_some() {
             note("--shots does not change an export: run the program as often as you like");
         }

@@ -1,11 +1,11 @@
-//! The groups of flags that several commands take, and the reading of the files that they name.
+//! The groups of flags that several commands take.
 
-use std::io::Read;
 use std::path::{Path, PathBuf};
 
 use clap::value_parser;
 
-use super::output::{note, warn};
+use super::output::warn;
+use super::paths::read_circuit;
 use super::report::note_synthesis;
 use crate::circuit::Circuit;
 use crate::client::{Input, SecretKey, Source};
@@ -13,7 +13,7 @@ use crate::error::Error;
 use crate::fhe::{Keys, Params, Seed};
 use crate::gadget::{Client, Gadget, Scheme};
 use crate::protocol::{Plan, PlanOptions};
-use crate::qasm::{constant_value, decode_text};
+use crate::qasm::constant_value;
 
 pub(super) const SECRET_KEY: &str = "secret.key";
 pub(super) const EVALUATION_KEY: &str = "eval.key";
@@ -28,7 +28,6 @@ const MAX_SHOTS: u64 = 1_000_000_000;
 const MAX_ROUNDS: i64 = 1_000_000;
 /// The most gadgets and shots that one file may hold.
 const MAX_RECORDS: u64 = 10_000_000;
-const MAX_TEXT_BYTES: u64 = 1 << 30;
 
 pub(super) fn shots() -> clap::builder::RangedU64ValueParser {
     value_parser!(u64).range(1..=MAX_SHOTS)
@@ -217,59 +216,4 @@ pub(super) fn check_file_size(budget: &crate::protocol::Budget) -> Result<(), Er
     Err(Error::Input(format!(
         "one file holds at most {MAX_RECORDS} gadgets and shots; ask for fewer --shots or --gadgets"
     )))
-}
-
-/// Refuses two paths for one file, of which a command would write one over the other.
-pub(super) fn check_distinct(paths: &[&Path]) -> Result<(), Error> {
-    let resolve = |path: &&Path| {
-        let in_folder =
-            || Some(std::path::absolute(path).ok()?.parent()?.canonicalize().ok()?.join(path.file_name()?));
-        path.canonicalize().ok().or_else(in_folder).unwrap_or_else(|| path.to_path_buf())
-    };
-    let resolved: Vec<PathBuf> = paths.iter().map(resolve).collect();
-    match (0..paths.len()).find(|&index| resolved[..index].contains(&resolved[index])) {
-        Some(index) => Err(Error::Input(format!(
-            "{} is named for two purposes; give each file its own path",
-            paths[index].display()
-        ))),
-        None => Ok(()),
-    }
-}
-
-fn is_standard_input(path: &Path) -> bool {
-    path == Path::new("-")
-}
-
-/// Reads a circuit, from standard input if the path is `-`, and shows the reader's notes.
-pub(super) fn read_circuit(path: &Path) -> Result<Circuit, Error> {
-    let circuit = if is_standard_input(path) {
-        Circuit::from_reader(std::io::stdin().lock(), "<stdin>")?
-    } else {
-        Circuit::from_file(path)?
-    };
-    circuit.notes().iter().for_each(note);
-    Ok(circuit)
-}
-
-/// Names the circuit that private angles are for, whatever its encoding and line ends.
-pub(super) fn circuit_hash(path: &Path) -> Result<[u8; 32], Error> {
-    if is_standard_input(path) {
-        return Err(Error::Input("a circuit with private angles must come from a file here, so that both parties can check that they have the same".into()));
-    }
-    Ok(blake3::hash(read_text(path)?.replace("\r\n", "\n").trim_end().as_bytes()).into())
-}
-
-/// Reads a text file as people save them, from standard input if the path is `-`.
-pub(super) fn read_text(path: &Path) -> Result<String, Error> {
-    let input: Box<dyn Read> = if is_standard_input(path) {
-        Box::new(std::io::stdin())
-    } else {
-        Box::new(std::fs::File::open(path).map_err(Error::reading(path))?)
-    };
-    let mut bytes = Vec::new();
-    input.take(MAX_TEXT_BYTES + 1).read_to_end(&mut bytes).map_err(Error::reading(path))?;
-    if bytes.len() as u64 > MAX_TEXT_BYTES {
-        return Err(Error::Input(format!("{} is over 1 GiB; check the path, or split it", path.display())));
-    }
-    decode_text(bytes).map_err(|problem| Error::Input(format!("{}: {problem}", path.display())))
 }

@@ -2,8 +2,8 @@
 
 use std::path::PathBuf;
 
-use super::flags::read_text;
 use super::output::{Output, warn};
+use super::paths::read_text;
 use super::report::{BATCH_WARNING, print_batch, warn_of_scheme};
 use crate::error::Error;
 use crate::job::Job;

@@ -4,8 +4,9 @@ use std::path::PathBuf;
 
 use serde_json::json;
 
-use super::flags::{self, PlanFlags, SchemeFlags, check_distinct, read_circuit};
+use super::flags::{self, PlanFlags, SchemeFlags};
 use super::output::{Output, counted, progress};
+use super::paths::{check_distinct, read_circuit};
 use super::report::{hint_at_cyclic_keys, print_written, warn_of_scheme};
 use crate::client::SecretKey;
 use crate::error::Error;

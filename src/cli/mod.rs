@@ -18,6 +18,7 @@ mod import;
 mod inspect;
 mod keygen;
 mod output;
+mod paths;
 mod report;
 mod run;
 mod status;

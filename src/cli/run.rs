@@ -10,8 +10,9 @@ use qfhe_simulator::{Noise, Simulator};
 use serde::Serialize;
 
 use super::cloud::{self, CloudFlags};
-use super::flags::{self, Encrypted, RunFlags, check_distinct};
+use super::flags::{self, Encrypted, RunFlags};
 use super::output::{Output, counted, labelled, note, progress};
+use super::paths::check_distinct;
 use super::report::{Cost, Results, hint_at_cyclic_keys};
 use crate::error::Error;
 use crate::fhe::Params;
