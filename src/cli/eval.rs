@@ -111,8 +111,10 @@ impl Args {
             .into_iter()
             .try_for_each(Writer::finish)?;
 
-        let (simulator, bar) =
-            (protocol::simulator(key.scheme), progress(shots * schedule.gadgets() as u64, "gadgets"));
+        let (simulator, bar) = (
+            protocol::simulator(key.scheme, &schedule),
+            progress(shots * schedule.gadgets() as u64, "gadgets"),
+        );
         let mut evaluator = Evaluator::new(key.scheme, &schedule, &*key.levels, &*ciphertext.supply);
         server::live::evaluate(&mut evaluator, &simulator, shots, &bar, |evaluator, mut group| {
             if let Some((level, public_key)) = &last {

@@ -147,7 +147,8 @@ impl Args {
         let shots = if self.statevector { 1 } else { self.shots.unwrap_or(DEFAULT_SHOTS) };
         hint_at_cyclic_keys(scheme, schedule.carrying_stages().len());
 
-        let simulator = self.flags.seed.into_iter().fold(protocol::simulator(scheme), Simulator::with_seed);
+        let simulator =
+            self.flags.seed.into_iter().fold(protocol::simulator(scheme, schedule), Simulator::with_seed);
         let simulator = self.noise.into_iter().fold(simulator, Simulator::with_noise);
         let transcript = self.emit_qasm.as_deref().map(|path| {
             let (qubits, bits) = extent(scheme, schedule);

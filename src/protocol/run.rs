@@ -14,6 +14,7 @@ use crate::client::{Outcome, SecretKey, Source};
 use crate::error::Error;
 use crate::fhe::{Packed, Ring, Seed, noise};
 use crate::gadget::{Arrival, EncryptedInput, Gadget, GadgetId, Hints, Receipt, Scheme, Supply};
+use crate::plan::Schedule;
 use crate::server::live::Observer;
 use crate::server::{self, Evaluator};
 
@@ -26,12 +27,15 @@ pub(crate) struct Seconds {
     pub decrypt: f64,
 }
 
-/// A simulator for this scheme. In a wide circuit it may collapse a qubit that is off a basis
-/// state by no more than a thousand claws' errors, since those would entangle everything.
-pub(crate) fn simulator(scheme: Scheme) -> Simulator {
-    let error =
-        if scheme.gadget == Gadget::Claw { noise::claw_infidelity(scheme.params.spec()) } else { 0.0 };
-    Simulator::new().with_tolerance(1000.0 * error)
+/// A simulator for this schedule. The claws' errors would entangle all of a wide circuit that is
+/// narrow in the open, so there it may collapse a qubit that is off a basis state by no more than a
+/// thousand such errors. Elsewhere it is exact, as collapsing would freeze a run of small rotations.
+pub(crate) fn simulator(scheme: Scheme, schedule: &Schedule) -> Simulator {
+    if scheme.gadget == Gadget::Claw && schedule.entangled < schedule.wires {
+        Simulator::new().with_tolerance(1000.0 * noise::claw_infidelity(scheme.params.spec()))
+    } else {
+        Simulator::new()
+    }
 }
 
 /// `salt` is the randomness of the evaluation key.

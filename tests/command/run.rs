@@ -80,6 +80,36 @@ fn a_seed_repeats_a_run_and_noise_spoils_one() {
 }
 
 #[test]
+fn wide_arithmetic_runs_at_full_size_and_small_rotations_stay_exact() {
+    let sandbox = Sandbox::new();
+    let carry = |range| format!("for int i in {range} {{ ccx q[i], q[i + 1], q[i + 2]; }}");
+    let body = format!("qubit[42] q; {} cx q[40], q[41]; {}", carry("[0:2:38]"), carry("[38:-2:0]"));
+    sandbox.write_circuit("carry.qasm", &body);
+    let input = format!("{}1", "01".repeat(20));
+    let output = sandbox.succeeds(&format!("run carry.qasm --shots 1 --keys cyclic --input 0{input}"));
+    assert!(
+        text(&output.stdout).contains(&format!("1{input}")) && text(&output.stderr).contains("basis state")
+    );
+
+    // Each rotation alone leaves a weight under the tolerance, and their amplitudes must add.
+    let entangle = "for int i in [0:16] { cz q[i], q[i + 1]; }";
+    sandbox.write_circuit(
+        "slow.qasm",
+        &format!("qubit[18] q; for int step in [1:2] {{ rx(0.005) q; {entangle} }}"),
+    );
+    let output = sandbox.succeeds("run slow.qasm --statevector --keys cyclic --no-optimise --json");
+    let report: serde_json::Value = serde_json::from_slice(&output.stdout).unwrap();
+    let size = |index: usize| {
+        [0, 1]
+            .map(|part| report["statevector"][index][part].as_f64().unwrap().powi(2))
+            .iter()
+            .sum::<f64>()
+            .sqrt()
+    };
+    assert!((0..18).all(|qubit| (size(1 << qubit) - 0.005).abs() < 0.001) && output.stderr.is_empty());
+}
+
+#[test]
 fn a_circuit_can_come_from_standard_input() {
     let sandbox = Sandbox::new();
     let circuit = std::fs::File::open(sandbox.path("toffoli.qasm")).unwrap();
