@@ -83,8 +83,7 @@ impl Args {
         check_evaluation(&schedule, &key, &ciphertext, shots)?;
 
         let last = self.circuit_private.then(|| key_file.last()).transpose()?;
-        let level =
-            last.as_ref().map_or(key.scheme.level(schedule.carrying_stages().len()), |(level, _)| *level);
+        let level = last.as_ref().map_or(key.scheme.output_level(&schedule), |(level, _)| *level);
         let mut results = result::create(
             &self.out,
             &key,

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use qfhe_backend::{Gate, Op, Qubit};
+use qfhe_backend::{Op, Qubit};
 
 use crate::circuit::{Angle, Circuit, Instruction};
 use crate::error::Error;
@@ -113,9 +113,4 @@ impl Input {
 pub(super) fn finite(angle: f64) -> Result<f64, Error> {
     let message = "with these private values an angle is not a finite number; check each --set";
     if angle.is_finite() { Ok(angle) } else { Err(Error::Input(message.into())) }
-}
-
-/// The gate on each qubit whose bit is set.
-pub(super) fn on_set_bits(gate: Gate, bits: impl IntoIterator<Item = bool>) -> impl Iterator<Item = Op> {
-    (0..).zip(bits).filter(|(_, bit)| *bit).map(move |(qubit, _)| Op::Gate(gate, Qubit(qubit)))
 }

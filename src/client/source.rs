@@ -7,7 +7,7 @@ use qfhe_backend::{Gate, Op, Preparation, Qubit, Sealed};
 use serde::{Deserialize, Serialize};
 
 use super::classical::{self, Answerer};
-use super::input::{Input, finite, on_set_bits};
+use super::input::{Input, finite};
 use super::secret_key::SecretKey;
 use crate::error::Error;
 use crate::fhe::{Frame, Kept, Level, Packed, Ring, Seed, Turns, random_bits};
@@ -15,6 +15,7 @@ use crate::gadget::claw::ClawState;
 use crate::gadget::hose::HoseState;
 use crate::gadget::{
     Arrival, Client, Design, EncryptedInput, GadgetId, Hints, InputState, Receipt, Scheme, Supply,
+    on_set_bits,
 };
 use crate::plan::{Planned, RotationAngle};
 

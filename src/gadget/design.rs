@@ -62,6 +62,11 @@ impl Scheme {
         Level(stage as u32 * self.design().levels_per_stage())
     }
 
+    /// The level whose frame key the schedule's outputs are under.
+    pub(crate) fn output_level(self, schedule: &Schedule) -> Level {
+        self.level(schedule.carrying_stages().len())
+    }
+
     /// How many different levels so many stages use.
     pub(crate) fn stored_levels(self, stages: usize) -> u32 {
         self.level(stages).0.checked_sub(1).map_or(0, |last| Level(last).stored(self.keys).0 + 1)

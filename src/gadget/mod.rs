@@ -26,7 +26,9 @@ pub use ma_program::MaProgram;
 pub(crate) use ma_program::middle_half;
 pub(crate) use picture::Picture;
 pub use scheme::{Client, Gadget, Scheme};
-pub(crate) use supply::{Arrival, EncryptedInput, GadgetId, InputState, Levels, Receipt, Supply};
+pub(crate) use supply::{
+    Arrival, EncryptedInput, GadgetId, InputState, Levels, Receipt, Supply, on_set_bits,
+};
 
 #[cfg(test)]
 mod tests;

@@ -1,6 +1,6 @@
 //! All that reaches the server from the client and its source: ciphertexts, and qubits under seal.
 
-use qfhe_backend::Sealed;
+use qfhe_backend::{Gate, Op, Qubit, Sealed};
 use serde::{Deserialize, Serialize};
 
 use super::Hints;
@@ -26,6 +26,11 @@ pub(crate) enum InputState {
     Sealed(Sealed),
     /// A classical client's bits, each XORed with its pad.
     Padded(Vec<bool>),
+}
+
+/// The gate on each qubit whose bit is set, which is how input bits and pads reach qubits.
+pub(crate) fn on_set_bits(gate: Gate, bits: impl IntoIterator<Item = bool>) -> impl Iterator<Item = Op> {
+    (0..).zip(bits).filter(|(_, bit)| *bit).map(move |(qubit, _)| Op::Gate(gate, Qubit(qubit)))
 }
 
 pub(crate) struct EncryptedInput {

@@ -138,8 +138,7 @@ impl Job {
     pub fn decrypt(&self, results: &str) -> Result<Outcome, Error> {
         let (shots, schedule, key) =
             (self.readout.read(results, self.program())?, self.schedule(), self.source().key());
-        let mut decryptor =
-            key.decryptor(key.scheme().level(schedule.carrying_stages().len()), &schedule.register_widths);
+        let mut decryptor = key.decryptor(key.scheme().output_level(schedule), &schedule.register_widths);
         let (bits, counts): (Vec<&[bool]>, Vec<u64>) =
             shots.iter().map(|(bits, count)| (&bits[..], *count)).unzip();
         let mut counts = counts.into_iter();

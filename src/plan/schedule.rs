@@ -4,11 +4,11 @@
 //! then runs its steps and rotations, and then carries the slots to the next key level, where its
 //! gadgets' byproducts land. The last stage has no rotations and carries nothing.
 
-use qfhe_backend::{Gate, PairGate};
+use qfhe_backend::{Bit, Condition, Gate, Op, PairGate, Qubit};
 use serde::{Deserialize, Serialize};
 
 use super::slots::{Slot, Slots};
-use crate::circuit::{Record, Wire};
+use crate::circuit::{Instruction, Record, Wire};
 
 /// A step that needs no gadget.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
@@ -19,6 +19,34 @@ pub(crate) enum Step {
     Reset(Wire),
     /// A Pauli if the padded bit is 1. The bit's key has gone into the wire's.
     PauliIf(Gate, Wire, Record),
+}
+
+impl Step {
+    /// Every instruction but a rotation is a step.
+    pub fn of(instruction: Instruction) -> Option<Self> {
+        Some(match instruction {
+            Instruction::Gate(gate, wire) => Self::Gate(gate, wire),
+            Instruction::Pair(gate, first, second) => Self::Pair(gate, first, second),
+            Instruction::Measure(wire, record) => Self::Measure(wire, record),
+            Instruction::Reset(wire) => Self::Reset(wire),
+            Instruction::PauliIf(pauli, wire, record) => Self::PauliIf(pauli, wire, record),
+            Instruction::Rotate(..) => return None,
+        })
+    }
+
+    /// Appends it to a dynamic circuit in which wire w is qubit w and record r is bit r.
+    pub fn write(self, ops: &mut Vec<Op>) {
+        let qubit = |wire: Wire| Qubit(wire.0);
+        match self {
+            Self::Gate(gate, wire) => ops.push(Op::Gate(gate, qubit(wire))),
+            Self::Pair(gate, first, second) => ops.push(Op::Pair(gate, qubit(first), qubit(second))),
+            Self::Measure(wire, record) => ops.push(Op::Measure(qubit(wire), Bit(record.0))),
+            Self::Reset(wire) => ops.push(Op::Reset(qubit(wire))),
+            Self::PauliIf(pauli, wire, record) => {
+                ops.extend([Op::If(Condition::is_set(Bit(record.0)), 1), Op::Gate(pauli, qubit(wire))]);
+            }
+        }
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]

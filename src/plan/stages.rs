@@ -132,9 +132,9 @@ impl Walker {
             wires(instruction).for_each(|wire| self.cover(wire));
         }
         self.frame.carry(instruction);
+        self.stage.steps.extend(Step::of(instruction));
         match instruction {
-            Instruction::Gate(gate, wire) => self.stage.steps.push(Step::Gate(gate, wire)),
-            Instruction::Pair(gate, first, second) => self.stage.steps.push(Step::Pair(gate, first, second)),
+            Instruction::Gate(..) | Instruction::Pair(..) => {}
             Instruction::Rotate(wire, angle) => self.rotate(wire, angle),
             Instruction::Measure(wire, record) => {
                 let [x, z] = self.frame.wires.of(wire);
@@ -143,12 +143,10 @@ impl Walker {
                     self.frame.records[record.0 as usize] = x.clone();
                 }
                 self.exposed[wire.0 as usize] = true;
-                self.stage.steps.push(Step::Measure(wire, record));
             }
             Instruction::Reset(wire) => {
                 *self.frame.wires.of(wire) = Default::default();
                 self.exposed[wire.0 as usize] = true;
-                self.stage.steps.push(Step::Reset(wire));
             }
             Instruction::PauliIf(pauli, wire, record) => {
                 let index = record.0 as usize;
@@ -157,7 +155,6 @@ impl Walker {
                 if self.record_uses[index] == 0 {
                     self.frame.records[index] = Slots::default();
                 }
-                self.stage.steps.push(Step::PauliIf(pauli, wire, record));
             }
         }
         for wire in wires(instruction) {

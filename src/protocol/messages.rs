@@ -9,7 +9,6 @@ use crate::error::Error;
 use crate::fhe::{Keys, Level, Seed};
 use crate::gadget::{Levels, Receipt, Scheme, Supply};
 use crate::plan::Schedule;
-use crate::server::live::Observer;
 use crate::server::{self, Evaluator, ShotResult};
 
 /// The public key levels with which the server computes.
@@ -123,13 +122,13 @@ pub fn evaluate(
     check_evaluation(schedule, key, &ciphertext, shots)?;
     let mut results = Vec::new();
     let mut evaluator = Evaluator::new(key.scheme, schedule, &*key.levels, &*ciphertext.supply);
-    server::live::evaluate(&mut evaluator, live(backend)?, shots, &() as &dyn Observer, |_, group| {
+    server::live::evaluate(&mut evaluator, live(backend)?, shots, &(), |_, group| {
         results.extend(group);
         Ok(())
     })?;
     Ok(EncryptedResult {
         identity: ciphertext.identity.clone(),
-        level: key.scheme.level(schedule.carrying_stages().len()),
+        level: key.scheme.output_level(schedule),
         register_widths: schedule.register_widths.clone(),
         shots: results,
         receipt: ciphertext.supply.receipt(),

@@ -55,7 +55,7 @@ pub(crate) fn run(
 
     // Each group of shots is decrypted as it ends, so memory does not grow with the shots.
     let (mut decryptor, mut decrypting) =
-        (secret.decryptor(plan.scheme.level(stages), &schedule.register_widths), Duration::ZERO);
+        (secret.decryptor(plan.scheme.output_level(schedule), &schedule.register_widths), Duration::ZERO);
     let mut evaluator = Evaluator::new(plan.scheme, schedule, &*key.levels, &*ciphertext.supply);
     server::live::evaluate(&mut evaluator, backend, shots, observer, |_, results| {
         let started = Instant::now();

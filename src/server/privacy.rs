@@ -24,7 +24,7 @@ pub(crate) fn conceal(
     last_key: &PublicKey,
 ) -> Result<(), Error> {
     let scheme = evaluator.scheme;
-    let reached = scheme.level(evaluator.schedule.carrying_stages().len());
+    let reached = scheme.output_level(evaluator.schedule);
     for level in reached.stored(scheme.keys).0..last.stored(scheme.keys).0 {
         let level = evaluator.expand(level..level + 1)?.remove(0);
         results
@@ -46,7 +46,7 @@ pub(crate) fn conceal(
 /// A bound on the statistical distance, for each output bit, between its flooded noise and the
 /// flood alone. Shifting a uniform q/4-wide distribution by e moves it by 4|e|/q.
 pub(crate) fn distance_per_bit(scheme: Scheme, schedule: &Schedule, last: Level) -> f64 {
-    let (spec, reached) = (scheme.params.spec(), scheme.level(schedule.carrying_stages().len()));
+    let (spec, reached) = (scheme.params.spec(), scheme.output_level(schedule));
     let added = f64::from(last.stored(scheme.keys).0.saturating_sub(reached.0)) * noise::recrypt(spec)
         + noise::public_encryption(spec);
     4.0 * (schedule.output_noise.powi(2) + added * noise::SAFETY.powi(2)).sqrt()

@@ -1,11 +1,10 @@
 //! Writes the parts of a dynamic circuit that every mode shares. Wire w is qubit w, record r is
 //! bit r, and every gadget uses the same qubits, which follow the wires.
 
-use qfhe_backend::{Bit, Condition, Gate, Op, Qubit, Segment};
+use qfhe_backend::{Bit, Gate, Op, Qubit, Segment};
 
-use crate::circuit::Wire;
 use crate::gadget::pattern::{Node, Placement};
-use crate::gadget::{Arrival, Design, InputState, Scheme};
+use crate::gadget::{Arrival, Design, InputState, Scheme, on_set_bits};
 use crate::plan::{Rotation, RotationAngle, Schedule, Stage, Step};
 
 pub(super) struct Writer {
@@ -14,10 +13,6 @@ pub(super) struct Writer {
     nodes_are_used: bool,
     /// Whether anyone will read the comments.
     comments: bool,
-}
-
-fn qubit(wire: Wire) -> Qubit {
-    Qubit(wire.0)
 }
 
 impl Writer {
@@ -39,9 +34,7 @@ impl Writer {
             }
             InputState::Padded(bits) => {
                 self.comment(segment, || "PREPARATION by the server: the client's padded bits".into());
-                segment.ops.extend(
-                    (0..).zip(bits).filter(|(_, bit)| *bit).map(|(index, _)| Op::Gate(Gate::X, Qubit(index))),
-                );
+                segment.ops.extend(on_set_bits(Gate::X, bits));
             }
         }
     }
@@ -58,19 +51,7 @@ impl Writer {
         if !steps.is_empty() {
             self.comment(segment, || "EVALUATION by the server: steps that need no gadget".into());
         }
-        for &step in steps {
-            let op = match step {
-                Step::Gate(gate, wire) => Op::Gate(gate, qubit(wire)),
-                Step::Pair(gate, first, second) => Op::Pair(gate, qubit(first), qubit(second)),
-                Step::Measure(wire, record) => Op::Measure(qubit(wire), Bit(record.0)),
-                Step::Reset(wire) => Op::Reset(qubit(wire)),
-                Step::PauliIf(pauli, wire, record) => {
-                    segment.ops.push(Op::If(Condition::is_set(Bit(record.0)), 1));
-                    Op::Gate(pauli, qubit(wire))
-                }
-            };
-            segment.ops.push(op);
-        }
+        steps.iter().for_each(|step| step.write(&mut segment.ops));
     }
 
     /// Brings a gadget onto the gadget qubits, and says where its pattern goes.
@@ -109,6 +90,6 @@ impl Writer {
                 rotation.wire.0
             )
         });
-        Placement { wire: qubit(rotation.wire), first, bit }
+        Placement { wire: Qubit(rotation.wire.0), first, bit }
     }
 }
