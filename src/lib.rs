@@ -35,6 +35,7 @@
 mod circuit;
 mod cli;
 mod client;
+mod drawing;
 mod error;
 mod estimate;
 mod fhe;

@@ -69,7 +69,8 @@ PRIVATE_ANGLES = Case(
     EXAMPLES / "variational.qasm", "00", EXAMPLES / "features.qasm", {"w0": -0.5, "w1": -0.9, "w2": 1.2}
 )
 
-CLAW: tuple[str, ...] = ()
+BB84: tuple[str, ...] = ()
+CLAW = ("--gadget", "claw")
 HOSE = ("--gadget", "hose")
 CLASSICAL = ("--client", "classical")
 CYCLIC = ("--keys", "cyclic")
@@ -80,5 +81,5 @@ def name_of(parameter: object) -> str | None:
     if isinstance(parameter, Case):
         return parameter.file.stem
     if isinstance(parameter, tuple):
-        return "-".join(word for word in parameter if not word.startswith("--")) or "claw"
+        return "-".join(word for word in parameter if not word.startswith("--")) or "bb84"
     return None

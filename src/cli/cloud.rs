@@ -136,7 +136,7 @@ impl Request<'_> {
                 device.name
             )));
         }
-        let (job, report) = ProgramReport::build(encrypted, Dialect::of(&device), Some(&device))?;
+        let (job, report) = ProgramReport::build(encrypted, Dialect::of(&device), Some(&device), None)?;
         let will_send = flags.confirm(&record, &labelled(&report.rows()))?;
         if will_send || is_named {
             // Another qfhe may have sent from this folder while this one waited for an answer.

@@ -4,44 +4,51 @@ use std::io::Write;
 use std::path::PathBuf;
 
 use clap::value_parser;
-use serde::Serialize;
 
-use super::output::{Output, counted};
+use super::output::Output;
 use super::report::print_written;
+use crate::drawing::{Bb84Drawing, HoseDrawing, HoseExample, draw_bb84};
 use crate::error::Error;
 use crate::files::atomic::{AtomicFile, Audience};
-use crate::gadget::{Barrington, HoseProgram, MaProgram, Picture, middle_half};
+use crate::gadget::bb84::Leaf;
 
 const MAX_MODULUS: u64 = 32;
-const MAX_LAYERS: usize = 32;
 
-/// Draw a small garden hose as an SVG, with the state's path for one key
+/// Draw a small gadget as an SVG
 ///
-/// The hose adds up the ciphertext words whose key bits are 1, and applies P-dagger if the sum is
-/// accepted. With no flags it is the paper's example.
+/// A hose adds up the ciphertext words whose key bits are 1, and applies P-dagger if the sum is
+/// accepted. With no flags it is the paper's example. A BB84 gadget adds them up as the data qubit's phase.
 #[derive(clap::Args)]
 #[command(after_help = "\
 Examples:
+  qfhe draw --gadget bb84 --out bb84.svg
+  qfhe draw --leaves 1,-,0 --ciphertext 3,1,2 --start 4 --out leaves.svg
   qfhe draw --out hose.svg
   qfhe draw --key 1,0,1 --ciphertext 3,6,2 --modulus 8 --out wider.svg
   qfhe draw --barrington --key 1,1 > baseline.svg")]
 pub(super) struct Args {
-    /// The key's bits, first to last
-    #[arg(long, value_name = "BITS", value_delimiter = ',', default_value = "1,0", value_parser = value_parser!(u8).range(0..=1))]
-    key: Vec<u8>,
-    /// The ciphertext: a word for each key bit
-    #[arg(long, value_name = "WORDS", value_delimiter = ',', default_value = "1,2")]
-    ciphertext: Vec<u64>,
-    /// The modulus q, from 2 to 32
-    #[arg(long, value_name = "Q", default_value_t = 4, value_parser = value_parser!(u64).range(2..=MAX_MODULUS))]
-    modulus: u64,
-    /// Where the sum starts
-    #[arg(long, value_name = "STATE", default_value_t = 0)]
-    start: u64,
-    /// The sums that are accepted [default: from q/4 to under 3q/4]
+    /// The gadget [default: hose, but bb84 with --leaves]
+    #[arg(long, value_enum)]
+    gadget: Option<Drawn>,
+    /// bb84: each leaf's state, which is 0, 1, + or - [default: 0,+,1,-,0]
+    #[arg(long, value_name = "STATES", value_delimiter = ',', allow_hyphen_values = true, value_parser = leaf)]
+    leaves: Option<Vec<Leaf>>,
+    /// hose: the key's bits, first to last [default: 1,0]
+    #[arg(long, value_name = "BITS", value_delimiter = ',', value_parser = value_parser!(u8).range(0..=1))]
+    key: Option<Vec<u8>>,
+    /// The ciphertext's mask: a word for each key bit or leaf [default: 1,2, but 3,6,2,5,1 for bb84]
+    #[arg(long, value_name = "WORDS", value_delimiter = ',')]
+    ciphertext: Option<Vec<u64>>,
+    /// The modulus q, from 2 to 32 [default: 4, but 8 for bb84]
+    #[arg(long, value_name = "Q", value_parser = value_parser!(u64).range(2..=MAX_MODULUS))]
+    modulus: Option<u64>,
+    /// Where the sum starts: the ciphertext's body [default: 0, but 3 for bb84]
+    #[arg(long, value_name = "STATE")]
+    start: Option<u64>,
+    /// hose: the sums that are accepted [default: from q/4 to under 3q/4]
     #[arg(long, value_name = "STATES", value_delimiter = ',')]
     accept: Vec<u64>,
-    /// Draw Barrington's width-5 program for the same decryption
+    /// Draw Barrington's width-5 program for the same decryption as the hose's
     #[arg(long, conflicts_with = "accept")]
     barrington: bool,
     /// Where to write the picture [default: standard output]
@@ -52,91 +59,73 @@ pub(super) struct Args {
     force: bool,
 }
 
-#[derive(Serialize)]
-struct Drawing {
-    sum: u64,
-    applies_p_dagger: bool,
-    epr_pairs: u32,
-    path: Vec<String>,
-    #[serde(skip_serializing_if = "String::is_empty")]
-    svg: String,
+#[derive(Clone, Copy, clap::ValueEnum)]
+enum Drawn {
+    Bb84,
+    Hose,
 }
 
-fn listed(values: &[impl ToString]) -> String {
-    values.iter().map(ToString::to_string).collect::<Vec<_>>().join(", ")
+fn leaf(state: &str) -> Result<Leaf, String> {
+    let index = ["+", "-", "0", "1"].iter().position(|&name| name == state.trim());
+    let index = index.ok_or("a leaf is 0, 1, + or -")?;
+    Ok(Leaf { in_z_basis: index >= 2, value: index % 2 == 1 })
 }
 
 impl Args {
     pub fn execute(self, output: Output) -> Result<(), Error> {
-        let mut drawing = self.drawing()?;
-        let Some(path) = &self.out else { return output.print(&drawing, || drawing.svg.clone()) };
+        let gadget = self.gadget.unwrap_or(if self.leaves.is_some() { Drawn::Bb84 } else { Drawn::Hose });
+        let (mut json, svg, purpose) = match gadget {
+            Drawn::Bb84 => {
+                let drawing = self.bb84()?;
+                let purpose = format!("the phase adds up to {}", drawing.sum);
+                (serde_json::json!(drawing), drawing.svg, purpose)
+            }
+            Drawn::Hose => {
+                let drawing = self.drawing()?;
+                let purpose = format!("the state's path is {}", drawing.path.join(" "));
+                (serde_json::json!(drawing), drawing.svg, purpose)
+            }
+        };
+        let Some(path) = &self.out else {
+            json["svg"] = svg.as_str().into();
+            return output.print(&json, || svg);
+        };
         let mut file = AtomicFile::create(path, Audience::Anyone, self.force)?;
-        file.write_all(std::mem::take(&mut drawing.svg).as_bytes()).map_err(Error::writing(path))?;
+        file.write_all(svg.as_bytes()).map_err(Error::writing(path))?;
         file.commit()?;
-        let purpose = format!("the state's path is {}", drawing.path.join(" "));
-        print_written(output, serde_json::json!(drawing), &[("file", path, &purpose)])
+        print_written(output, json, &[("file", path, &purpose)])
     }
 
-    fn ma_program(&self) -> Result<MaProgram, Error> {
-        if self.key.len() != self.ciphertext.len() {
-            return Err(Error::Input(format!(
-                "--key has {} and --ciphertext has {}; give a word for each bit",
-                counted(self.key.len(), "bit"),
-                counted(self.ciphertext.len(), "word")
-            )));
+    fn bb84(&self) -> Result<Bb84Drawing, Error> {
+        if self.key.is_some() || self.barrington || !self.accept.is_empty() {
+            return Err(Error::Input(
+                "--key, --accept and --barrington are for the hose; a BB84 gadget's key is its --leaves"
+                    .into(),
+            ));
         }
-        if self.key.len() > MAX_LAYERS {
-            return Err(Error::Input(format!(
-                "a picture has at most {MAX_LAYERS} layers; give a shorter --key"
-            )));
-        }
-        let instructions = self.ciphertext.iter().enumerate().map(|(bit, &word)| (bit, 0, word));
-        let by_default = self.accept.is_empty().then(|| middle_half(self.modulus));
-        let accepting = self.accept.iter().map(|&state| state..=state).chain(by_default);
-        MaProgram::new(self.modulus, instructions, self.start, accepting)
+        let example = ["0", "+", "1", "-", "0"].iter().flat_map(|state| leaf(state)).collect();
+        let mask = self.ciphertext.as_deref().unwrap_or(&[3, 6, 2, 5, 1]);
+        draw_bb84(
+            &self.leaves.clone().unwrap_or(example),
+            mask,
+            self.start.unwrap_or(3),
+            self.modulus.unwrap_or(8),
+        )
     }
 
-    fn baseline(&self) -> Result<HoseProgram, Error> {
-        if self.modulus < 4 || !self.modulus.is_power_of_two() {
-            return Err(Error::Input("--barrington adds in binary; give --modulus 4, 8, 16 or 32".into()));
+    fn drawing(&self) -> Result<HoseDrawing, Error> {
+        if self.leaves.is_some() {
+            return Err(Error::Input("--leaves is for --gadget bb84; give a hose its --key".into()));
         }
-        let baseline = Barrington::new(self.key.len(), self.modulus.ilog2());
-        if baseline.length() > MAX_LAYERS as u128 {
-            return Err(Error::Input(format!(
-                "Barrington's program has {} here, and a picture has at most {MAX_LAYERS}; give a shorter --key \
-                 or a smaller --modulus",
-                counted(baseline.length(), "layer")
-            )));
-        }
-        Ok(baseline.hose_program(self.start, &self.ciphertext))
-    }
-
-    fn drawing(&self) -> Result<Drawing, Error> {
-        let (sums, key) = (self.ma_program()?, self.key.iter().map(|&bit| bit == 1).collect::<Vec<_>>());
-        let program = if self.barrington { self.baseline()? } else { sums.hose_program() };
-        let (picture, sum) = (Picture::new(&program, &key), sums.last_state(&key)?);
-        let (applies_p_dagger, epr_pairs) = (picture.corrects(), program.hose().epr_pairs());
-
-        let title = format!(
-            "{} for key ({}) and ciphertext ({}) modulo {}: {}",
-            if self.barrington { "Barrington's hose" } else { "The hose" },
-            listed(&self.key),
-            listed(&self.ciphertext),
-            self.modulus,
-            counted(epr_pairs, "EPR pair")
-        );
-        let (verdict, effect) = if applies_p_dagger { ("accepted", "P†") } else { ("rejected", "no P†") };
-        let caption = format!(
-            "The sum goes from {} to {sum}, which is {verdict}, so the data qubit gets {effect}.",
-            self.start
-        );
-        Ok(Drawing {
-            sum,
-            applies_p_dagger,
-            epr_pairs,
-            path: picture.path(),
-            svg: picture.svg(&title, &caption),
-        })
+        let key: Vec<bool> = self.key.as_deref().unwrap_or(&[1, 0]).iter().map(|&bit| bit == 1).collect();
+        let example = HoseExample {
+            key: &key,
+            ciphertext: self.ciphertext.as_deref().unwrap_or(&[1, 2]),
+            modulus: self.modulus.unwrap_or(4),
+            start: self.start.unwrap_or(0),
+            accept: &self.accept,
+        };
+        example.draw(self.barrington)
     }
 }
 
@@ -146,7 +135,7 @@ mod tests {
 
     use super::*;
 
-    fn draw(flags: &str) -> Result<Drawing, Error> {
+    fn draw(flags: &str) -> Result<HoseDrawing, Error> {
         #[derive(Parser)]
         struct Line {
             #[command(flatten)]
@@ -186,7 +175,7 @@ mod tests {
 
     #[test]
     fn a_hose_that_cannot_be_drawn_is_refused_with_the_reason() {
-        let ones = ["1"; MAX_LAYERS + 1].join(",");
+        let ones = ["1"; 33].join(",");
         for (flags, reason) in [
             ("--key 1", "a word for each bit"),
             ("--ciphertext 1,4", "addend 4 is not below"),

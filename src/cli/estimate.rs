@@ -8,7 +8,9 @@ use super::flags::PlanFlags;
 use super::output::{Output, printable};
 use super::paths::read_circuit;
 use crate::error::Error;
-use crate::estimate::{ClassicalCost, Counted, Estimate, GadgetCost, GateError, PaperRow, Totals};
+use crate::estimate::{
+    ClassicalCost, Construction, Counted, Estimate, GadgetCost, GateError, PaperRow, Totals,
+};
 use crate::fhe::{Keys, Params};
 use crate::gadget::Client;
 
@@ -54,6 +56,12 @@ fn text(estimate: &Estimate) -> String {
     sections.join("\n")
 }
 
+fn default_first<T>(rows: &[T], gadget: impl Fn(&T) -> Construction) -> impl Iterator<Item = &T> {
+    let (default, others): (Vec<&T>, Vec<&T>) =
+        rows.iter().partition(|row| gadget(row) == Construction::Bb84);
+    default.into_iter().chain(others)
+}
+
 fn gadgets(costs: &[GadgetCost]) -> String {
     let row = |cost: &GadgetCost| {
         vec![
@@ -73,10 +81,10 @@ fn gadgets(costs: &[GadgetCost]) -> String {
     let flows =
         costs.iter().filter_map(|cost| Some(format!("{} at {}", count(cost.flow_depth?), cost.params)));
     format!(
-        "One gadget (the claw applies any rotation, and the others T)\n{}\
+        "One gadget (bb84 and the claw apply any rotation, and the others T)\n{}\
          Depth and width are of parallel measurements. Error is infidelity, or with < the chance of failure.\n\
          The hose's causal flow has depth at most {}.\n",
-        table(headings, 2, costs.iter().map(row)),
+        table(headings, 2, default_first(costs, |cost| cost.gadget).map(row)),
         flows.collect::<Vec<_>>().join(", ")
     )
 }
@@ -142,7 +150,7 @@ fn totals(rows: &[Totals], keys: Keys) -> String {
     let headings = "gadget|params|gadgets|rounds|bootstraps|qubits|EPR pairs|keys|ciphertexts|error";
     let mut text = format!(
         "One shot of the circuit, with --keys {keys}\n{}* For a classical client, with its traffic both ways.\n",
-        table(headings, 2, rows.iter().map(row))
+        table(headings, 2, default_first(rows, |row| row.gadget).map(row))
     );
     let synthesis = rows.iter().filter_map(|row| Some(row.counted?.synthesis_error)).fold(0.0, f64::max);
     if synthesis > 0.0 {

@@ -12,6 +12,7 @@ use super::paths::read_text;
 use super::report::{BATCH_WARNING, Cost, IN_THE_OPEN};
 use crate::error::Error;
 use crate::fhe::Params;
+use crate::gadget::Gadget;
 use crate::job::{Job, PROGRAM, SubmissionRecord};
 
 /// Write an encrypted circuit as one OpenQASM program for another toolchain
@@ -33,6 +34,9 @@ pub(super) struct Args {
     /// A saved device description to route for, as `qfhe devices NAME` prints it
     #[arg(long, value_name = "FILE")]
     device: Option<PathBuf>,
+    /// Spread the BB84 leaves over so many qubits, which take fewer resets [default: 1]
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(1..))]
+    ancillas: Option<u32>,
     /// Replace an export that is already there
     #[arg(long)]
     force: bool,
@@ -59,9 +63,16 @@ impl ProgramReport {
         encrypted: Encrypted,
         dialect: Dialect,
         device: Option<&Device>,
+        ancillas: Option<u32>,
     ) -> Result<(Job, Self), Error> {
         let Encrypted { plan, source, salt } = encrypted;
-        let (job, stats) = Job::build(&plan, source, salt, dialect, device)?;
+        if ancillas.is_some() && plan.scheme.gadget != Gadget::Bb84 {
+            return Err(Error::Input(format!(
+                "--ancillas spreads lone leaves, and a {} arrives whole; leave it out, or use --gadget bb84",
+                plan.scheme.gadget
+            )));
+        }
+        let (job, stats) = Job::build(&plan, source, salt, dialect, device, ancillas.unwrap_or(1))?;
         let report =
             Self { dialect, stats, cost: Cost::of(plan.scheme, plan.schedule()), bytes: job.program().len() };
         Ok((job, report))
@@ -117,6 +128,7 @@ impl Args {
             self.flags.encrypt(&self.file, Params::Toy, false)?,
             dialect,
             device.as_ref(),
+            self.ancillas,
         )?;
         warn(BATCH_WARNING);
         earlier.map(|record| record.discard(&self.job)).transpose()?;

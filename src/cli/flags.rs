@@ -12,6 +12,7 @@ use crate::client::{Input, SecretKey, Source};
 use crate::error::Error;
 use crate::fhe::{Keys, Params, Seed};
 use crate::gadget::{Client, Gadget, Scheme};
+use crate::job::{Job, SubmissionRecord};
 use crate::protocol::{Plan, PlanOptions};
 use crate::qasm::constant_value;
 
@@ -43,9 +44,9 @@ pub(super) struct SchemeFlags {
     /// The parameter set [default: std128, but toy for export and submit]
     #[arg(long, value_enum)]
     params: Option<Params>,
-    /// How a non-Clifford rotation is applied
-    #[arg(long, value_enum, default_value_t)]
-    gadget: Gadget,
+    /// How a non-Clifford rotation is applied [default: bb84, but claw for a classical client]
+    #[arg(long, value_enum)]
+    gadget: Option<Gadget>,
     /// How key levels follow each other
     #[arg(long, value_enum, default_value_t)]
     keys: Keys,
@@ -56,13 +57,15 @@ pub(super) struct SchemeFlags {
 
 impl SchemeFlags {
     pub fn scheme(&self, default: Params) -> Result<Scheme, Error> {
-        Scheme {
-            params: self.params.unwrap_or(default),
-            gadget: self.gadget,
-            keys: self.keys,
-            client: self.client,
+        if self.gadget == Some(Gadget::Bb84) && self.client == Client::Classical {
+            return Err(Error::Unsupported(
+                "BB84 leaves are the secret key, so the server cannot make them for a classical client; use \
+                 --gadget claw or --client source"
+                    .into(),
+            ));
         }
-        .check()
+        let (params, gadget) = (self.params.unwrap_or(default), self.gadget.unwrap_or_default());
+        Scheme { params, gadget, keys: self.keys, client: self.client }.check()
     }
 }
 
@@ -156,6 +159,15 @@ pub(super) struct Encrypted {
 impl RunFlags {
     pub fn preparation_file(&self) -> Option<&Path> {
         self.input.prepare.as_deref()
+    }
+
+    /// A job that was sent from this folder keeps its gadget, whatever the default is by now.
+    pub fn follow_job_in(&mut self, folder: &Path) {
+        if SubmissionRecord::find(folder).is_ok_and(|record| record.is_some_and(|record| record.attempted))
+            && let Ok(job) = Job::open(folder)
+        {
+            self.scheme.gadget.get_or_insert(job.source().key().scheme().gadget);
+        }
     }
 
     pub fn has_input(&self) -> bool {

@@ -10,7 +10,7 @@ use super::output::{Output, counted, labelled, note, warn};
 use crate::client::Outcome;
 use crate::error::Error;
 use crate::fhe::{Keys, Params};
-use crate::gadget::Scheme;
+use crate::gadget::{Gadget, Scheme};
 use crate::plan::Schedule;
 use crate::protocol::Plan;
 
@@ -57,8 +57,12 @@ impl Cost {
     /// `forfeited` says why the parameters' security does not hold of this run, if it does not.
     pub fn rows(&self, forfeited: Option<&str>) -> Vec<(&'static str, String)> {
         let Scheme { params, gadget, keys, .. } = self.scheme;
-        let gadgets = counted(self.gadgets, &gadget.to_string());
-        let emulated = if self.emulated_commitment { ", its commitment emulated" } else { "" };
+        let gadgets = counted(self.gadgets, &format!("{gadget} gadget"));
+        let remark = match gadget {
+            Gadget::Bb84 => ", none of them entangled with another",
+            Gadget::Claw if self.emulated_commitment => ", its commitment emulated",
+            Gadget::Claw | Gadget::Hose => "",
+        };
         let strength = match forfeited {
             _ if params == Params::Toy => "none".into(),
             Some(reason) => format!("none, {reason}"),
@@ -73,7 +77,7 @@ impl Cost {
                     counted(self.bootstraps, "bootstrap")
                 ),
             ),
-            ("a gadget", format!("{}{emulated}", counted(self.qubits_per_gadget, "qubit"))),
+            ("a gadget", format!("{}{remark}", counted(self.qubits_per_gadget, "qubit"))),
             ("security", format!("{strength}: {params}, {} ({keys})", counted(self.key_levels, "key level"))),
         ]
     }
@@ -217,7 +221,7 @@ pub(super) fn note_synthesis(plan: &Plan, precision: f64) {
     if planned.approximated > 0 {
         note(format_args!(
             "the hose applies only T, so {} became Clifford+T, each to within {precision:e}: that takes {} a shot, where \
-             --gadget claw takes {}",
+             --gadget bb84 or --gadget claw takes {}",
             counted(planned.approximated, "rotation"),
             counted(plan.gadgets(), "gadget"),
             planned.kept_rotations

@@ -113,7 +113,7 @@ impl Observer for Watcher {
 }
 
 impl Args {
-    pub fn execute(self, output: Output) -> Result<(), Error> {
+    pub fn execute(mut self, output: Output) -> Result<(), Error> {
         let Some(target) = self.backend.clone() else { return self.simulate(output) };
         let simulator_only = [
             ("--statevector", self.statevector),
@@ -125,6 +125,7 @@ impl Args {
                 "{flag} is for the simulator; leave it out, or use --backend sim"
             )));
         }
+        self.job.iter().for_each(|folder| self.flags.follow_job_in(folder));
         let request = cloud::Request { target, shots: self.shots, folder: self.job, flags: &self.cloud };
         match request.submit(self.flags.encrypt(&self.file, Params::Std128, false)?, output)? {
             Some(sent) => sent.fetch(true, output),

@@ -38,7 +38,8 @@ pub(super) struct Args {
 }
 
 impl Args {
-    pub fn execute(self, output: Output) -> Result<(), Error> {
+    pub fn execute(mut self, output: Output) -> Result<(), Error> {
+        self.flags.follow_job_in(&self.job);
         let sent = match self.file.zip(self.backend) {
             Some((file, target)) => {
                 let request =

@@ -49,7 +49,7 @@ impl SecretKey {
     }
 
     pub(crate) fn from_seed(scheme: Scheme, seed: Seed) -> Self {
-        Self { scheme, seed }
+        Self { scheme: scheme.resolved(), seed }
     }
 
     /// What to store to have this key again.

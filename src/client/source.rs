@@ -10,7 +10,8 @@ use super::classical::{self, Answerer};
 use super::input::{Input, finite};
 use super::secret_key::SecretKey;
 use crate::error::Error;
-use crate::fhe::{Frame, Kept, Level, Packed, Ring, Seed, Turns, random_bits};
+use crate::fhe::{Frame, Kept, Level, OneTimeKeyswitch, Packed, Ring, Seed, Turns, random_bits};
+use crate::gadget::bb84::{Leaf, one_time_key};
 use crate::gadget::claw::ClawState;
 use crate::gadget::hose::HoseState;
 use crate::gadget::{
@@ -50,6 +51,7 @@ pub(crate) enum InputDescription {
 pub(crate) enum GadgetState {
     Claw(ClawState),
     Hose(HoseState),
+    Bb84(Vec<Leaf>),
 }
 
 struct Gates(u32, Vec<Op>);
@@ -78,6 +80,7 @@ impl GadgetState {
     /// Whether a description read from a file is of this design.
     pub fn fits(&self, design: Design) -> bool {
         match (self, design) {
+            (Self::Bb84(leaves), Design::Bb84(bb84)) => leaves.len() == bb84.leaves as usize,
             (Self::Claw(state), Design::Claw(claw)) => {
                 let is_branch = |x: &Vec<u64>| {
                     x.len() == claw.rows as usize && x.iter().all(|x| x >> claw.leaves_per_row == 0)
@@ -92,10 +95,11 @@ impl GadgetState {
     }
 
     pub fn seal(self) -> Arrival {
-        Arrival::Sealed(match self {
-            Self::Claw(state) => Sealed::new(state),
-            Self::Hose(state) => Sealed::new(state),
-        })
+        match self {
+            Self::Bb84(leaves) => Arrival::Leaves(leaves.iter().cloned().map(Sealed::new).collect()),
+            Self::Claw(state) => Arrival::Sealed(Sealed::new(state)),
+            Self::Hose(state) => Arrival::Sealed(Sealed::new(state)),
+        }
     }
 }
 
@@ -205,6 +209,7 @@ impl Source {
         let (chain, level, mut stream) =
             (self.key().chain(), self.scheme.level(id.stage), self.gadget_seed(id).stream(0));
         match self.scheme.design() {
+            Design::Bb84(bb84) => GadgetState::Bb84(bb84.random_leaves(&mut stream)),
             Design::Claw(claw) => GadgetState::Claw(claw.random_state(&chain.claw(level), &mut stream)),
             Design::Hose(hose) => GadgetState::Hose(hose.random_state(&chain.small(level), &mut stream)),
         }
@@ -247,6 +252,9 @@ impl Supply for Source {
             return Ok(hints);
         }
         Ok(match (self.scheme.design(), self.describe_gadget(id)) {
+            (Design::Bb84(bb84), GadgetState::Bb84(leaves)) => {
+                Hints::Bb84(bb84.hints(&leaves, &chain.frame(level.next()), &hint_seed))
+            }
             (Design::Claw(claw), GadgetState::Claw(state)) => {
                 Hints::Claw(claw.hints(&state, &chain.frame(level.next()), &hint_seed))
             }
@@ -256,8 +264,19 @@ impl Supply for Source {
                 self.scheme.params.spec().degree,
                 &hint_seed,
             )),
-            (Design::Hose(_), GadgetState::Claw(_)) => unreachable!("a gadget is of its scheme's design"),
+            (_, GadgetState::Bb84(_) | GadgetState::Claw(_)) => {
+                unreachable!("a gadget is of its scheme's design")
+            }
         })
+    }
+
+    fn one_time_keyswitch(&self, id: GadgetId) -> Result<OneTimeKeyswitch, Error> {
+        let GadgetState::Bb84(leaves) = self.describe_gadget(id) else {
+            unreachable!("only a BB84 gadget has a one-time key")
+        };
+        let ring = self.key().chain().ring(self.scheme.level(id.stage));
+        let seed = self.gadget_seed(id).derive("keyswitch", &[]);
+        Ok(OneTimeKeyswitch::generate(self.scheme.params.spec(), &ring, &one_time_key(&leaves), &seed))
     }
 
     fn private_angle(&self, number: u32) -> Result<Packed<Ring>, Error> {

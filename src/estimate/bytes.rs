@@ -33,8 +33,11 @@ pub(super) fn level(spec: &Spec, keys: Keys) -> u64 {
 }
 
 /// One gadget's ciphertexts.
-pub(super) fn hints(spec: &Spec, design: Design) -> u64 {
+pub(super) fn gadget(spec: &Spec, design: Design) -> u64 {
     TAG + match design {
+        Design::Bb84(bb84) => {
+            rings(spec, bb84.kept(), bb84.hint_rings()) + SEED + words(spec.one_time_words())
+        }
         Design::Claw(claw) => rings(spec, Kept::ALL, claw.hint_count()),
         Design::Hose(hose) => rings(spec, hose.kept(spec.degree), hose.layers as usize + 1),
     }

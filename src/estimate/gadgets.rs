@@ -20,11 +20,13 @@ pub(crate) enum Construction {
     Claw,
     Hose,
     Barrington,
+    Bb84,
 }
 
 impl fmt::Display for Construction {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.write_str(match self {
+            Self::Bb84 => "bb84",
             Self::Claw => "claw",
             Self::Hose => "hose",
             Self::Barrington => "barrington",
@@ -78,16 +80,16 @@ impl GadgetCost {
         };
         let hoses = of(Gadget::Hose);
         let baselines = hoses.iter().map(Self::baseline).collect();
-        [of(Gadget::Claw), hoses, baselines].concat()
+        [of(Gadget::Claw), hoses, baselines, of(Gadget::Bb84)].concat()
     }
 
     fn new(scheme: Scheme) -> Self {
         let (spec, design) = (scheme.params.spec(), scheme.design());
         let layers = Dependencies::of(&design.pattern(&design.blank_steering())).layers();
+        let infidelity = GateError::Infidelity(noise::infidelity(scheme.angle_deviation()));
         let (gadget, epr_pairs, flow_depth, error) = match design {
-            Design::Claw(_) => {
-                (Construction::Claw, 0, None, GateError::Infidelity(noise::claw_infidelity(spec)))
-            }
+            Design::Bb84(_) => (Construction::Bb84, 0, None, infidelity),
+            Design::Claw(_) => (Construction::Claw, 0, None, infidelity),
             Design::Hose(hose) => {
                 let failure = GateError::Failure(noise::hose_failure_log2(spec).exp2());
                 (Construction::Hose, hose.epr_pairs(), Some(deepest_flow(hose)), failure)
@@ -103,7 +105,7 @@ impl GadgetCost {
             width: layers.iter().map(Vec::len).max().unwrap_or(0) as u128,
             flow_depth,
             level_bytes: bytes::level(spec, scheme.keys),
-            gadget_bytes: bytes::hints(spec, design).into(),
+            gadget_bytes: bytes::gadget(spec, design).into(),
             error,
         }
     }
@@ -158,9 +160,9 @@ impl ClassicalCost {
             params,
             qubits: scheme.qubits_per_gadget(),
             commitment_bytes: bytes::commitment(spec),
-            reply_bytes: bytes::hints(spec, scheme.design()),
+            reply_bytes: bytes::gadget(spec, scheme.design()),
             public_key_bytes: bytes::commitment_key(spec),
-            error: GateError::Infidelity(noise::claw_infidelity(spec) + imbalance),
+            error: GateError::Infidelity(noise::infidelity(scheme.angle_deviation()) + imbalance),
             inversion_margin: spec.commitment.as_ref().map(noise::inversion_margin),
             emulated: scheme.is_emulated(),
         }

@@ -7,7 +7,7 @@ mod totals;
 
 use serde::Serialize;
 
-pub(crate) use gadgets::{ClassicalCost, GadgetCost, GateError};
+pub(crate) use gadgets::{ClassicalCost, Construction, GadgetCost, GateError};
 pub(crate) use paper::PaperRow;
 pub(crate) use totals::{Counted, Totals};
 

@@ -3,7 +3,6 @@
 use qfhe_backend::{Bit, Op, Preparation, Qubit};
 use serde::Serialize;
 
-use super::gadgets::Construction;
 use super::*;
 use crate::client::classical::Answerer;
 use crate::client::{GadgetState, PublicCommitment, Source};
@@ -30,7 +29,7 @@ fn qasm(body: &str) -> Circuit {
 fn measure_circuit(state: &dyn Preparation, pattern: &impl Pattern) -> [u128; 4] {
     let (mut prepared, mut ops, size) = (Vec::new(), Vec::new(), state.qubits() as usize + 1);
     state.write(Qubit(1), &mut prepared);
-    Placement { wire: Qubit(0), first: Qubit(1), bit: |node: Node| Bit(node.0) }.lower(pattern, &mut ops);
+    Placement::whole(Qubit(0), Qubit(1), |node: Node| Bit(node.0)).lower(pattern, &mut ops);
 
     let joined =
         prepared.iter().filter_map(|op| if let Op::Pair(_, a, b) = op { Some([a.0, b.0]) } else { None });
@@ -56,6 +55,18 @@ fn measure_circuit(state: &dyn Preparation, pattern: &impl Pattern) -> [u128; 4]
     [layers.iter().sum(), pairs as u128, layers.len() as u128, *layers.iter().max().unwrap()]
 }
 
+struct SideBySide(Vec<crate::gadget::bb84::Leaf>);
+
+impl Preparation for SideBySide {
+    fn qubits(&self) -> u32 {
+        self.0.len() as u32
+    }
+
+    fn write(&self, first: Qubit, ops: &mut Vec<Op>) {
+        (first.0..).zip(&self.0).for_each(|(qubit, leaf)| leaf.write(Qubit(qubit), ops));
+    }
+}
+
 fn counts(cost: &GadgetCost) -> [u128; 4] {
     [cost.qubits, cost.epr_pairs, cost.depth as u128, cost.width]
 }
@@ -64,6 +75,7 @@ fn counts(cost: &GadgetCost) -> [u128; 4] {
 fn a_gadgets_counts_are_those_of_its_circuit_and_ciphertexts() {
     for cost in Estimate::new(&Params::ALL, Keys::Chain).gadgets {
         let gadget = match cost.gadget {
+            Construction::Bb84 => Gadget::Bb84,
             Construction::Claw => Gadget::Claw,
             Construction::Hose => Gadget::Hose,
             Construction::Barrington => continue,
@@ -73,13 +85,16 @@ fn a_gadgets_counts_are_those_of_its_circuit_and_ciphertexts() {
         let (design, steering) = (scheme.design(), scheme.design().blank_steering());
         let pattern = design.pattern(&steering);
         let mut built = match source.describe_gadget(FIRST) {
+            GadgetState::Bb84(leaves) => measure_circuit(&SideBySide(leaves), &pattern),
             GadgetState::Claw(state) => measure_circuit(&state, &pattern),
             GadgetState::Hose(state) => measure_circuit(&state, &pattern),
         };
         // A toy claw whose key has a single 1 happens to hold a pair.
         built[1] *= u128::from((gadget, cost.params) != (Gadget::Claw, Params::Toy));
         assert_eq!(counts(&cost), built, "{scheme}");
-        assert_eq!(cost.gadget_bytes, record(&source.hints(FIRST, &[]).unwrap()).into(), "{scheme}");
+        let keyswitch = (gadget == Gadget::Bb84).then(|| record(&source.one_time_keyswitch(FIRST).unwrap()));
+        let bytes = record(&source.hints(FIRST, &[]).unwrap()) + keyswitch.unwrap_or(0);
+        assert_eq!(cost.gadget_bytes, bytes.into(), "{scheme}");
         let layers = cost.params.spec().small_dimension as u32;
         assert_eq!(cost.flow_depth, (gadget == Gadget::Hose).then_some(2 * layers));
     }
@@ -88,7 +103,7 @@ fn a_gadgets_counts_are_those_of_its_circuit_and_ciphertexts() {
 #[test]
 fn so_are_the_baselines_where_it_can_be_built() {
     let program = Barrington::new(2, 2).hose_program(3, &[1, 2]);
-    let cost = Estimate::new(&[Params::Toy], Keys::Chain).gadgets.pop().unwrap();
+    let cost = Estimate::new(&[Params::Toy], Keys::Chain).gadgets.remove(2);
     assert_eq!(cost.gadget, Construction::Barrington);
     assert_eq!(counts(&cost), measure_circuit(&program.state(&[true, false]), &program.pattern()));
 }
@@ -148,7 +163,10 @@ fn a_circuits_totals_are_its_gadgets_added_up() {
         (counted.gadgets, counted.rounds, counted.key_levels, counted.qubits, counted.epr_pairs)
     };
     let rows: Vec<_> = totals(&circuit, Keys::Chain).iter().map(summary).collect();
-    assert_eq!(rows, [(2, 2, 2, 6, 0), (2, 2, 2, 10, 0), (2, 2, 4, 40, 16), (2, 2, 4, 130, 60)]);
+    assert_eq!(
+        rows,
+        [(2, 2, 2, 6, 0), (2, 2, 2, 10, 0), (2, 2, 4, 40, 16), (2, 2, 4, 130, 60), (2, 2, 2, 4, 0)]
+    );
     assert!(totals(&circuit, Keys::Cyclic).iter().all(|row| row.counted.unwrap().key_levels == 1));
 }
 

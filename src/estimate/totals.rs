@@ -129,11 +129,13 @@ pub(super) fn of(estimate: &Estimate, circuit: &Circuit, options: PlanOptions) -
             });
         };
         for each in estimate.gadgets.iter().filter(|each| each.params == params) {
-            if each.gadget == Construction::Claw {
-                add(each, Client::Source, Ok(&claw));
-                add(&made_by_server(each, classical), Client::Classical, committed.as_ref());
-            } else {
-                add(each, Client::Source, hose.as_ref());
+            match each.gadget {
+                Construction::Bb84 => add(each, Client::Source, plan(Gadget::Bb84, Client::Source).as_ref()),
+                Construction::Claw => {
+                    add(each, Client::Source, Ok(&claw));
+                    add(&made_by_server(each, classical), Client::Classical, committed.as_ref());
+                }
+                Construction::Hose | Construction::Barrington => add(each, Client::Source, hose.as_ref()),
             }
         }
     }

@@ -90,26 +90,39 @@ impl<K> Lwe<K> {
         self.0.lwe_size().0 - 1
     }
 
+    pub(super) fn mask(&self) -> &[u64] {
+        &self.0.as_ref()[..self.dimension()]
+    }
+
+    pub(super) fn body(&self) -> Turns {
+        Turns(*self.0.get_body().data)
+    }
+
     pub fn plus(mut self, plaintext: Turns) -> Self {
         lwe_ciphertext_plaintext_add_assign(&mut self.0, Plaintext(plaintext.0));
         self
     }
 
     pub fn rounded(&self, bits: u32) -> Rounded {
-        let mask = self.0.get_mask().as_ref().iter().map(|&word| Turns(word).rounded(bits)).collect();
-        Rounded { mask, body: Turns(*self.0.get_body().data) }
+        Rounded {
+            mask: self.mask().iter().map(|&word| Turns(word).rounded(bits)).collect(),
+            body: self.body(),
+        }
     }
 
     /// A ring ciphertext with this plaintext in coefficient 0. The others are meaningless.
     pub(super) fn embed(&self) -> Packed<K> {
-        let (degree, words) = (self.dimension(), self.0.as_ref());
-        let mut embedded = Vec::with_capacity(2 * degree);
-        embedded.push(words[0]);
-        embedded.extend(words[1..degree].iter().rev().map(|word| word.wrapping_neg()));
-        embedded.push(words[degree]);
-        embedded.resize(2 * degree, 0);
-        Packed::from_words(embedded)
+        let mut words = Vec::with_capacity(2 * self.dimension());
+        words.extend(embedded(self.mask()));
+        words.push(self.body().0);
+        words.resize(2 * self.dimension(), 0);
+        Packed::from_words(words)
     }
+}
+
+/// The polynomial whose product with a key has <mask, key> in coefficient 0.
+pub(super) fn embedded(mask: &[u64]) -> impl Iterator<Item = u64> {
+    std::iter::once(mask[0]).chain(mask[1..].iter().rev().map(|word| word.wrapping_neg()))
 }
 
 impl<K> AddAssign<&Self> for Lwe<K> {

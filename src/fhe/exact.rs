@@ -59,7 +59,7 @@ impl Limbs {
     }
 }
 
-/// `sum += poly * binary` modulo q.
+/// `sum += poly * binary` modulo q. The coefficients of `binary` may also be -1.
 pub(super) fn add_binary_product(fft: &mut Fft, sum: &mut [u64], poly: &[u64], binary: &Limbs) {
     let poly = Limbs::of(fft, poly, Limbs::HALF_WORD, 2);
     let mut product = Limbs::zero(fft, Limbs::HALF_WORD, 2);

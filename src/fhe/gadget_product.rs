@@ -32,11 +32,23 @@ impl Workspace {
 impl Rows {
     /// Each product takes `polys` polynomials.
     pub fn expand<K: Sync>(seeded: &SeededRings<K>, decomposition: Decomposition, polys: usize) -> Self {
-        let (degree, per_product) = (seeded.degree(), decomposition.levels * polys);
+        let products = seeded.len() / (decomposition.levels * polys);
+        Self::new(seeded.degree(), decomposition, polys, products, |row, words| seeded.write(row, words))
+    }
+
+    /// `write_row` gives the ciphertext of a number: its mask and then its body.
+    pub fn new(
+        degree: usize,
+        decomposition: Decomposition,
+        polys: usize,
+        products: usize,
+        write_row: impl Fn(usize, &mut [u64]) + Sync,
+    ) -> Self {
+        let per_product = decomposition.levels * polys;
         let expand_product = |(fft, words): &mut (Fft, Vec<u64>), product: usize| {
             let mut spectra = fft.zeros(2 * per_product);
             for (row, spectra) in spectra.chunks_exact_mut(degree).enumerate() {
-                seeded.write(product * per_product + row, words);
+                write_row(product * per_product + row, words);
                 vectorised(
                     #[inline(always)]
                     || {
@@ -50,7 +62,7 @@ impl Rows {
             }
             spectra
         };
-        let products = (0..seeded.len() / per_product).into_par_iter().with_min_len(16);
+        let products = (0..products).into_par_iter().with_min_len(16);
         let products =
             products.map_init(|| (Fft::new(degree), vec![0; 2 * degree]), expand_product).collect();
         Self { decomposition, products }

@@ -5,7 +5,8 @@
 
 use std::f64::consts::TAU;
 
-use super::params::{CommitmentSpec, Decomposition, Spec};
+use super::one_time::ONE_TIME_MASK_BITS;
+use super::params::{CommitmentSpec, Decomposition, OneTimeSpec, Spec};
 
 /// The deviation that a ciphertext may reach before it is bootstrapped or decrypted.
 pub(crate) const LIMIT: f64 = 1.0 / 128.0;
@@ -84,9 +85,24 @@ pub(crate) fn claw_angle(spec: &Spec) -> f64 {
     TAU * (bootstrap(spec) + to_claw).sqrt()
 }
 
-/// The mean infidelity of one claw rotation, on the state that it harms most.
-pub(crate) fn claw_infidelity(spec: &Spec) -> f64 {
-    claw_angle(spec).powi(2) / 4.0
+/// The keyswitch to a one-time key, half of whose coefficients are not 0.
+pub(crate) fn one_time_keyswitch(spec: &Spec) -> f64 {
+    let OneTimeSpec { dimension, modulus_bits, noise, keyswitch } = spec.one_time;
+    let per_digit = noise.powi(2) + FFT_ERROR * rounding(53) * through_key(dimension);
+    let mask_rounding = if modulus_bits > ONE_TIME_MASK_BITS { rounding(ONE_TIME_MASK_BITS) } else { 0.0 };
+    digits(keyswitch, spec.degree) * per_digit
+        + rounding(precision(keyswitch)) * spec.degree as f64 / 2.0
+        + mask_rounding * dimension as f64 / 2.0
+}
+
+/// The deviation, in radians, of the angle that a BB84 gadget applies.
+pub(crate) fn bb84_angle(spec: &Spec) -> f64 {
+    TAU * (bootstrap(spec) + one_time_keyswitch(spec)).sqrt()
+}
+
+/// The mean infidelity of a rotation whose angle has this deviation, on the state that it harms most.
+pub(crate) fn infidelity(angle_deviation: f64) -> f64 {
+    angle_deviation.powi(2) / 4.0
 }
 
 /// The mean infidelity that the unequal branches of a committed claw add.

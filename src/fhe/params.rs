@@ -9,10 +9,10 @@ use serde::{Deserialize, Serialize};
 #[serde(rename_all = "kebab-case")]
 #[non_exhaustive]
 pub enum Params {
-    /// 128-bit security; infidelity about 1e-8 a rotation
+    /// 128-bit security; infidelity about 3e-8 a rotation
     #[default]
     Std128,
-    /// 128-bit security; infidelity about 1e-12 a rotation, and slower
+    /// 128-bit security; infidelity under 1e-12 a rotation, and slower
     Std128Precise,
     /// No security; gadgets small enough for a real device
     Toy,
@@ -64,6 +64,17 @@ impl CommitmentSpec {
     }
 }
 
+/// The key that serves one BB84 gadget, and the keyswitch to it.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct OneTimeSpec {
+    /// The key's coefficients, and so the gadget's leaves.
+    pub dimension: usize,
+    /// 32 or 64.
+    pub modulus_bits: u32,
+    pub noise: f64,
+    pub keyswitch: Decomposition,
+}
+
 /// The figures of a parameter set. Noise is a standard deviation, as a fraction of q.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Spec {
@@ -84,6 +95,7 @@ pub(crate) struct Spec {
     pub claw_bits: u32,
     /// The hose works modulo 2^this.
     pub hose_bits: u32,
+    pub one_time: OneTimeSpec,
     /// With none, the commitment is the identity modulo 2, which hides nothing.
     pub commitment: Option<CommitmentSpec>,
 }
@@ -109,12 +121,24 @@ const STD128: Spec = Spec {
     short_claw_key: false,
     claw_bits: 20,
     hose_bits: 8,
+    one_time: OneTimeSpec {
+        dimension: 1024,
+        modulus_bits: 32,
+        noise: 1.0 / (1u64 << 22) as f64,
+        keyswitch: Decomposition { base_log: 2, levels: 10 },
+    },
     commitment: Some(COMMITMENT),
 };
 
 const STD128_PRECISE: Spec = Spec {
     bootstrap: Decomposition { base_log: 15, levels: 2 },
     claw_bits: 26,
+    one_time: OneTimeSpec {
+        dimension: STD128.degree,
+        modulus_bits: 64,
+        noise: STD128.ring_noise,
+        keyswitch: STD128.recrypt,
+    },
     // Wider noise balances the branches better, and needs shorter digits to invert.
     commitment: Some(CommitmentSpec { digit_bits: 9, wide: (1u64 << 28) as f64, ..COMMITMENT }),
     ..STD128
@@ -134,6 +158,12 @@ const TOY: Spec = Spec {
     short_claw_key: true,
     claw_bits: 2,
     hose_bits: 2,
+    one_time: OneTimeSpec {
+        dimension: 2,
+        modulus_bits: 32,
+        noise: 0.0,
+        keyswitch: Decomposition { base_log: 16, levels: 2 },
+    },
     commitment: None,
 };
 

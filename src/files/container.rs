@@ -16,7 +16,7 @@ use crate::error::{Error, FileProblem};
 
 /// Its line ends show a transfer that treated the file as text.
 pub(crate) const MAGIC: [u8; 8] = *b"QFHE\r\n\x1a\n";
-pub(crate) const FORMAT_VERSION: u32 = 1;
+pub(crate) const FORMAT_VERSION: u32 = 2;
 /// In place of a record's length, it says that the checksum follows.
 const END: u64 = u64::MAX;
 

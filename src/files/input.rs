@@ -1,8 +1,8 @@
 //! Encrypted inputs, and the server's supply from files.
 //!
 //! An input file is the private angles' plan, each private angle, each shot's input, and then, from
-//! a source, each gadget's sealed state and hints in turn. A classical client's states are in the
-//! server's qubits file, and its hints in the reply.
+//! a source, each gadget's sealed state, hints and one-time keyswitch key, if it has one. A classical
+//! client's states are in the server's qubits file, and its hints in the reply.
 
 use std::path::Path;
 use std::sync::Arc;
@@ -13,8 +13,8 @@ use serde::{Deserialize, Serialize};
 use super::{Header, Kind, Reader, Writer};
 use crate::client::{GadgetState, InputDescription, Source};
 use crate::error::Error;
-use crate::fhe::{Frame, Packed, Ring};
-use crate::gadget::{Arrival, EncryptedInput, GadgetId, Hints, Receipt, Supply};
+use crate::fhe::{Frame, OneTimeKeyswitch, Packed, Ring};
+use crate::gadget::{Arrival, EncryptedInput, Gadget, GadgetId, Hints, Receipt, Supply};
 use crate::plan::Schedule;
 use crate::protocol::{Budget, Ciphertext};
 
@@ -48,11 +48,14 @@ pub(crate) fn write(
     (0..source.private_angles()).try_for_each(|number| writer.push(&source.private_angle(number)?))?;
     (0..budget.shots).try_for_each(|shot| writer.push(&source.describe_input(shot)))?;
     for ids in budget.gadget_ids().collect::<Vec<_>>().chunks(CHUNK) {
-        for (state, hints) in
-            ids.par_iter().map(|&id| (source.describe_gadget(id), source.hints(id, &[]))).collect::<Vec<_>>()
-        {
+        let make = |&id| {
+            let keyswitch = (key.scheme().gadget == Gadget::Bb84).then(|| source.one_time_keyswitch(id));
+            Ok((source.describe_gadget(id), source.hints(id, &[])?, keyswitch.transpose()?))
+        };
+        for (state, hints, keyswitch) in ids.par_iter().map(make).collect::<Result<Vec<_>, Error>>()? {
             writer.push(&state)?;
-            writer.push(&hints?)?;
+            writer.push(&hints)?;
+            keyswitch.iter().try_for_each(|keyswitch| writer.push(keyswitch))?;
             advance();
         }
     }
@@ -116,9 +119,10 @@ pub(crate) fn read(
     let (states, hints, receipt) = match setup {
         None => {
             let first = first_shot + budget.shots as usize;
+            let step = 2 + usize::from(input.header.scheme.gadget == Gadget::Bb84);
             (
-                GadgetRecords::new(input.clone(), first, 2)?,
-                GadgetRecords::new(input.clone(), first + 1, 2)?,
+                GadgetRecords::new(input.clone(), first, step)?,
+                GadgetRecords::new(input.clone(), first + 1, step)?,
                 None,
             )
         }
@@ -164,6 +168,11 @@ impl Supply for FileSupply {
         self.hints
             .reader
             .record(self.hints.index(id), |hints| scheme.design().fits(hints, scheme.params.spec()))
+    }
+
+    fn one_time_keyswitch(&self, id: GadgetId) -> Result<OneTimeKeyswitch, Error> {
+        let spec = self.input.header.scheme.params.spec();
+        self.input.record(self.hints.index(id) + 1, |keyswitch: &OneTimeKeyswitch| keyswitch.has_shape(spec))
     }
 
     fn private_angle(&self, number: u32) -> Result<Packed<Ring>, Error> {

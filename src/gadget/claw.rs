@@ -139,7 +139,7 @@ impl Pattern for ClawPattern<'_> {
                 visit(Command::MeasureTurned {
                     node: claw.leaf(row, bit),
                     angle: Turns(turns << bit).radians(),
-                    after: HEAD,
+                    after: Some(HEAD),
                 });
             }
         }

@@ -18,7 +18,7 @@ impl Dependencies {
             let (node, after) = match command {
                 Command::Phase(_) | Command::Entangle(..) => return,
                 Command::MeasureZ(node) | Command::MeasureX(node) => (node, None),
-                Command::MeasureTurned { node, after, .. } => (node, Some(after)),
+                Command::MeasureTurned { node, after, .. } => (node, after),
             };
             let vertex = graph.add_node(node);
             if let Some(after) = after {

@@ -1,17 +1,24 @@
-//! A scheme's gadget, behind the few steps that the server takes with either kind.
+//! A scheme's gadget, behind the few steps that the server takes with any kind.
+
+use std::ops::Range;
 
 use serde::{Deserialize, Serialize};
 
+use super::bb84::Bb84;
 use super::claw::{Claw, HEAD};
 use super::hose::Hose;
 use super::pattern::{Command, Node, Part, Pattern};
 use super::scheme::{Client, Gadget, Scheme};
 use crate::error::Error;
-use crate::fhe::{EvaluationLevel, Frame, Kept, Level, Lwe, Packed, Ring, Rounded, SeededRings, Spec, noise};
+use crate::fhe::{
+    EvaluationLevel, Frame, Kept, Level, Lwe, OneTimeKeyswitch, Packed, Ring, Rounded, SeededRings, Spec,
+    noise,
+};
 use crate::plan::{NoiseModel, Schedule};
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) enum Design {
+    Bb84(Bb84),
     Claw(Claw),
     Hose(Hose),
 }
@@ -21,19 +28,31 @@ pub(crate) enum Design {
 pub(crate) enum Hints {
     Claw(SeededRings<Frame>),
     Hose(SeededRings<Ring>),
+    Bb84(SeededRings<Frame>),
 }
 
 impl Scheme {
     pub(crate) fn design(self) -> Design {
         let spec = self.params.spec();
-        if self.gadget == Gadget::Hose {
-            return Design::Hose(Hose { layers: spec.small_dimension as u32, width: 1 << spec.hose_bits });
+        match self.resolved().gadget {
+            Gadget::Bb84 => {
+                Design::Bb84(Bb84 { leaves: spec.one_time.dimension as u32, degree: spec.degree })
+            }
+            Gadget::Claw => {
+                let leaves_per_row = match spec.commitment {
+                    Some(commitment) if self.client == Client::Classical => commitment.modulus_bits,
+                    _ => spec.claw_bits - u32::from(spec.short_claw_key),
+                };
+                Design::Claw(Claw {
+                    rows: spec.claw_dimension() as u32,
+                    leaves_per_row,
+                    angle_bits: spec.claw_bits,
+                })
+            }
+            Gadget::Hose => {
+                Design::Hose(Hose { layers: spec.small_dimension as u32, width: 1 << spec.hose_bits })
+            }
         }
-        let leaves_per_row = match spec.commitment {
-            Some(commitment) if self.client == Client::Classical => commitment.modulus_bits,
-            _ => spec.claw_bits - u32::from(spec.short_claw_key),
-        };
-        Design::Claw(Claw { rows: spec.claw_dimension() as u32, leaves_per_row, angle_bits: spec.claw_bits })
     }
 
     /// The qubits of a classical client's register y, which the server measures to make a claw.
@@ -57,6 +76,14 @@ impl Scheme {
         if self.is_emulated() { self.design().qubits() } else { self.qubits_per_gadget() }
     }
 
+    /// How many of them it holds at once, if lone leaves may spread over so many ancillas.
+    pub(crate) fn nodes_at_once(self, ancillas: u32) -> u32 {
+        match self.design() {
+            Design::Bb84(bb84) => ancillas.clamp(1, bb84.leaves),
+            Design::Claw(_) | Design::Hose(_) => self.nodes(),
+        }
+    }
+
     /// The first level of a stage.
     pub(crate) fn level(self, stage: usize) -> Level {
         Level(stage as u32 * self.design().levels_per_stage())
@@ -76,10 +103,21 @@ impl Scheme {
         schedule.gadgets() * self.design().bootstraps() + schedule.refreshes()
     }
 
+    /// The deviation, in radians, of the angle that one gadget applies. The hose is exact.
+    pub(crate) fn angle_deviation(self) -> f64 {
+        let spec = self.params.spec();
+        match self.design() {
+            Design::Bb84(_) => noise::bb84_angle(spec),
+            Design::Claw(_) => noise::claw_angle(spec),
+            Design::Hose(_) => 0.0,
+        }
+    }
+
     pub(crate) fn noise_model(self) -> NoiseModel {
         let (spec, design) = (self.params.spec(), self.design());
         let carried = f64::from(design.levels_per_stage()) * noise::recrypt(spec);
         let byproduct = match design {
+            Design::Bb84(bb84) => f64::from(bb84.leaves + 1) * noise::fresh(spec),
             Design::Claw(claw) => f64::from(claw.rows) * claw.hint_count() as f64 * noise::fresh(spec),
             Design::Hose(hose) => {
                 2.0 * noise::bootstrap(spec)
@@ -101,6 +139,7 @@ impl Scheme {
 impl Design {
     pub fn qubits(&self) -> u32 {
         match self {
+            Self::Bb84(bb84) => bb84.leaves,
             Self::Claw(claw) => claw.qubits(),
             Self::Hose(hose) => hose.qubits(),
         }
@@ -108,36 +147,53 @@ impl Design {
 
     /// The hose's product of two encrypted bits takes a level of its own.
     pub fn levels_per_stage(&self) -> u32 {
-        if matches!(self, Self::Claw(_)) { 1 } else { 2 }
+        match self {
+            Self::Bb84(_) | Self::Claw(_) => 1,
+            Self::Hose(_) => 2,
+        }
     }
 
-    /// The hose's are a blind rotation of its Paulis, and two for the product.
+    /// A hose takes three bootstraps: one sums the Paulis along its path, and two multiply by the X key.
     pub fn bootstraps(&self) -> usize {
-        if matches!(self, Self::Claw(_)) { 1 } else { 3 }
+        match self {
+            Self::Bb84(_) | Self::Claw(_) => 1,
+            Self::Hose(_) => 3,
+        }
     }
 
     /// The part of its circuit that depends on the steering.
     pub fn steered_part(&self) -> Part {
-        if matches!(self, Self::Claw(_)) { Part::Phases } else { Part::Entangle }
+        match self {
+            Self::Bb84(_) | Self::Claw(_) => Part::Phases,
+            Self::Hose(_) => Part::Entangle,
+        }
     }
 
     /// The ciphertext that each pattern decrypts, from its wire's X key and its angle's test vector.
+    /// `one_time_keyswitch` gives that of the gadget at a place in the batch.
     pub fn steer(
         &self,
         level: &EvaluationLevel,
         keys: &[Lwe<Frame>],
         angles: Vec<Packed<Ring>>,
-    ) -> Vec<Rounded> {
+        one_time_keyswitch: impl Fn(usize) -> Result<OneTimeKeyswitch, Error>,
+    ) -> Result<Vec<Rounded>, Error> {
         let keys = level.to_small(keys);
         match self {
-            Self::Claw(_) => level.to_claw(&level.signed(&keys, angles)),
-            Self::Hose(_) => keys.iter().map(|key| key.rounded(level.spec.hose_bits)).collect(),
+            Self::Bb84(_) => {
+                let switch =
+                    |(place, angle)| Ok(one_time_keyswitch(place)?.apply(level.spec, &[angle]).remove(0));
+                level.signed(&keys, angles).into_iter().enumerate().map(switch).collect()
+            }
+            Self::Claw(_) => Ok(level.to_claw(&level.signed(&keys, angles))),
+            Self::Hose(_) => Ok(keys.iter().map(|key| key.rounded(level.spec.hose_bits)).collect()),
         }
     }
 
     /// A steering of the right size, for a pattern whose shape alone matters.
     pub fn blank_steering(&self) -> Rounded {
         let words = match self {
+            Self::Bb84(bb84) => bb84.leaves,
             Self::Claw(claw) => claw.rows,
             Self::Hose(hose) => hose.layers,
         };
@@ -145,12 +201,18 @@ impl Design {
     }
 
     pub fn pattern<'a>(&'a self, steering: &'a Rounded) -> impl Pattern + 'a {
-        (self, steering)
+        self.pattern_of(steering, 0..self.qubits())
+    }
+
+    /// The part of the pattern for the nodes that have just arrived. Only leaves arrive in parts.
+    pub fn pattern_of<'a>(&'a self, steering: &'a Rounded, nodes: Range<u32>) -> impl Pattern + 'a {
+        Steered { design: self, steering, nodes }
     }
 
     /// The nodes whose outcomes can affect the byproduct, under this steering or under any.
     pub fn telling_nodes(&self, steering: Option<&Rounded>) -> Vec<Node> {
         match (self, steering) {
+            (Self::Bb84(bb84), _) => (0..bb84.leaves).map(Node).collect(),
             (Self::Claw(claw), _) => (0..claw.qubits()).map(Node).filter(|&node| node != HEAD).collect(),
             (Self::Hose(hose), Some(steering)) => hose.nodes_on_some_path(steering),
             (Self::Hose(hose), None) => (0..hose.qubits()).map(Node).collect(),
@@ -160,6 +222,7 @@ impl Design {
     /// The most nodes that `telling_nodes` gives under one known steering.
     pub fn most_telling_nodes(&self) -> u32 {
         match self {
+            Self::Bb84(bb84) => bb84.leaves,
             Self::Claw(claw) => claw.qubits() - 1,
             Self::Hose(hose) => {
                 1 + (0..hose.layers)
@@ -172,6 +235,9 @@ impl Design {
     /// Whether hints read from a file are this gadget's.
     pub fn fits(&self, hints: &Hints, spec: &Spec) -> bool {
         match (self, hints) {
+            (Self::Bb84(bb84), Hints::Bb84(rings)) => {
+                rings.has_shape(spec.degree, bb84.kept(), bb84.hint_rings())
+            }
             (Self::Claw(claw), Hints::Claw(rings)) => {
                 rings.has_shape(spec.degree, Kept::ALL, claw.hint_count())
             }
@@ -192,6 +258,7 @@ impl Design {
         outcomes: &[bool],
     ) -> Result<Lwe<Frame>, Error> {
         match (self, hints, levels) {
+            (Self::Bb84(bb84), Hints::Bb84(hints), _) => Ok(bb84.byproduct(hints, outcomes)),
             (Self::Claw(claw), Hints::Claw(hints), _) => Ok(claw.byproduct(hints, steering, outcomes)),
             (Self::Hose(hose), Hints::Hose(hints), &[level, next]) => {
                 Ok(hose.byproduct([level, next], key(), hints, steering, outcomes))
@@ -203,11 +270,18 @@ impl Design {
     }
 }
 
-impl Pattern for (&Design, &Rounded) {
+struct Steered<'a> {
+    design: &'a Design,
+    steering: &'a Rounded,
+    nodes: Range<u32>,
+}
+
+impl Pattern for Steered<'_> {
     fn for_each(&self, visit: impl FnMut(Command)) {
-        match self.0 {
-            Design::Claw(claw) => claw.pattern(self.1).for_each(visit),
-            Design::Hose(hose) => hose.pattern(self.1).for_each(visit),
+        match self.design {
+            Design::Bb84(_) => Bb84::pattern(self.steering, self.nodes.clone()).for_each(visit),
+            Design::Claw(claw) => claw.pattern(self.steering).for_each(visit),
+            Design::Hose(hose) => hose.pattern(self.steering).for_each(visit),
         }
     }
 }

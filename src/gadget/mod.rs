@@ -3,6 +3,8 @@
 //! flow, and the Barrington baseline.
 
 mod barrington;
+pub(crate) mod bb84;
+mod bb84_picture;
 pub(crate) mod claw;
 mod dependencies;
 mod design;
@@ -10,21 +12,23 @@ mod flow;
 mod formula;
 pub(crate) mod hose;
 mod hose_graph;
+mod hose_picture;
 mod hose_program;
 mod ma_program;
 pub(crate) mod pattern;
-mod picture;
 mod scheme;
 mod supply;
+mod svg;
 
 pub(crate) use barrington::Barrington;
+pub(crate) use bb84_picture::Bb84Picture;
 pub(crate) use dependencies::Dependencies;
 pub(crate) use design::{Design, Hints};
 pub(crate) use hose_graph::HoseGraph;
+pub(crate) use hose_picture::HosePicture;
 pub(crate) use hose_program::HoseProgram;
 pub use ma_program::MaProgram;
 pub(crate) use ma_program::middle_half;
-pub(crate) use picture::Picture;
 pub use scheme::{Client, Gadget, Scheme};
 pub(crate) use supply::{
     Arrival, EncryptedInput, GadgetId, InputState, Levels, Receipt, Supply, on_set_bits,

@@ -21,11 +21,11 @@ pub(crate) enum Command {
     Entangle(Node, Node),
     MeasureZ(Node),
     MeasureX(Node),
-    /// An X if the node `after` gave 1, a phase of `angle`, and a measurement of X.
+    /// An X if there is a node `after` and it gave 1, a phase of `angle`, and a measurement of X.
     MeasureTurned {
         node: Node,
         angle: f64,
-        after: Node,
+        after: Option<Node>,
     },
 }
 
@@ -37,7 +37,9 @@ pub(crate) trait Pattern {
 /// Where a pattern's nodes and outcomes go.
 pub(crate) struct Placement<B> {
     pub wire: Qubit,
+    /// The qubit of `first_node`. Later nodes follow it, and earlier ones are no longer there.
     pub first: Qubit,
+    pub first_node: Node,
     pub bit: B,
 }
 
@@ -56,9 +58,14 @@ impl Part {
 }
 
 impl<B: Fn(Node) -> Bit> Placement<B> {
+    /// For a gadget that is there whole, on the qubits from `first` on.
+    pub fn whole(wire: Qubit, first: Qubit, bit: B) -> Self {
+        Self { wire, first, first_node: Node(0), bit }
+    }
+
     #[inline]
-    fn qubit(&self, node: Node) -> Qubit {
-        if node == Node::WIRE { self.wire } else { Qubit(self.first.0 + node.0) }
+    pub fn qubit(&self, node: Node) -> Qubit {
+        if node == Node::WIRE { self.wire } else { Qubit(self.first.0 + node.0 - self.first_node.0) }
     }
 
     #[inline(always)]
@@ -74,10 +81,10 @@ impl<B: Fn(Node) -> Bit> Placement<B> {
             Command::MeasureX(node) => emit(Part::Readout, &measure_x(node)),
             Command::MeasureTurned { node, angle, after } => {
                 let qubit = self.qubit(node);
-                emit(
-                    Part::FeedForward,
-                    &[Op::If(Condition::is_set((self.bit)(after)), 1), Op::Gate(Gate::X, qubit)],
-                );
+                if let Some(after) = after {
+                    let condition = Condition::is_set((self.bit)(after));
+                    emit(Part::FeedForward, &[Op::If(condition, 1), Op::Gate(Gate::X, qubit)]);
+                }
                 emit(Part::Phases, &[Op::Phase(qubit, angle)]);
                 emit(Part::Readout, &measure_x(node));
             }

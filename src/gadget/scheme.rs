@@ -12,11 +12,13 @@ use crate::fhe::{Keys, Params};
 #[serde(rename_all = "kebab-case")]
 #[non_exhaustive]
 pub enum Gadget {
-    /// Any angle for one bootstrap, with a small angle error
-    #[default]
+    /// Any angle, through entangled qubits that the server can make for a classical client
     Claw,
     /// A garden hose: an exact T gate, from which other angles are synthesised
     Hose,
+    /// Any angle, through lone qubits that the server takes one at a time
+    #[default]
+    Bb84,
 }
 
 /// Who makes the gadgets.
@@ -32,12 +34,15 @@ pub enum Client {
 }
 
 /// The choices that client and server must share. Start from `Scheme::default()` and set fields.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+///
+/// Two schemes are equal if they use the same choices, as [`Scheme::gadget`] explains.
+#[derive(Clone, Copy, Debug, Default, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Scheme {
     /// The parameter set.
     pub params: Params,
-    /// The gadget.
+    /// The gadget. Only a source can make BB84 leaves, so for a classical client that default stands for
+    /// the claw.
     pub gadget: Gadget,
     /// How key levels follow each other.
     pub keys: Keys,
@@ -45,7 +50,25 @@ pub struct Scheme {
     pub client: Client,
 }
 
+impl PartialEq for Scheme {
+    fn eq(&self, other: &Self) -> bool {
+        let choices = |Self { params, gadget, keys, client }| (params, gadget, keys, client);
+        choices(self.resolved()) == choices(other.resolved())
+    }
+}
+
+impl Eq for Scheme {}
+
 impl Scheme {
+    /// The same scheme, naming the gadget that it really uses.
+    pub(crate) fn resolved(self) -> Self {
+        match (self.gadget, self.client) {
+            (Gadget::Bb84, Client::Classical) => Self { gadget: Gadget::Claw, ..self },
+            _ => self,
+        }
+    }
+
+    /// The scheme resolved, if it can work.
     pub(crate) fn check(self) -> Result<Self, Error> {
         if self.client == Client::Classical && self.gadget == Gadget::Hose {
             return Err(Error::Unsupported(
@@ -54,7 +77,7 @@ impl Scheme {
                     .into(),
             ));
         }
-        Ok(self)
+        Ok(self.resolved())
     }
 
     /// Whether the simulator stands in for the server's commitment, which it cannot run as gates.
@@ -65,22 +88,26 @@ impl Scheme {
 
 impl fmt::Display for Gadget {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(if *self == Self::Claw { "claw" } else { "hose" })
+        f.write_str(match self {
+            Self::Bb84 => "bb84",
+            Self::Claw => "claw",
+            Self::Hose => "hose",
+        })
     }
 }
 
 impl fmt::Display for Client {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(if *self == Self::Source { "source" } else { "classical" })
+        f.write_str(match self {
+            Self::Source => "source",
+            Self::Classical => "classical",
+        })
     }
 }
 
 impl fmt::Display for Scheme {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(
-            f,
-            "--params {} --gadget {} --keys {} --client {}",
-            self.params, self.gadget, self.keys, self.client
-        )
+        let Self { params, gadget, keys, client } = self.resolved();
+        write!(f, "--params {params} --gadget {gadget} --keys {keys} --client {client}")
     }
 }

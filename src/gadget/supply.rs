@@ -5,7 +5,7 @@ use serde::{Deserialize, Serialize};
 
 use super::Hints;
 use crate::error::Error;
-use crate::fhe::{Frame, Level, Packed, Ring, SeededLevel};
+use crate::fhe::{Frame, Level, OneTimeKeyswitch, Packed, Ring, SeededLevel};
 
 /// Names one gadget. Each has randomness of its own.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -18,6 +18,8 @@ pub(crate) struct GadgetId {
 /// How a gadget's qubits come to be.
 pub(crate) enum Arrival {
     Sealed(Sealed),
+    /// Lone qubits, each under a seal of its own, which can be taken one at a time.
+    Leaves(Vec<Sealed>),
     /// The server runs the toy commitment circuit for this public key.
     Commit(Vec<bool>),
 }
@@ -31,6 +33,12 @@ pub(crate) enum InputState {
 /// The gate on each qubit whose bit is set, which is how input bits and pads reach qubits.
 pub(crate) fn on_set_bits(gate: Gate, bits: impl IntoIterator<Item = bool>) -> impl Iterator<Item = Op> {
     (0..).zip(bits).filter(|(_, bit)| *bit).map(move |(qubit, _)| Op::Gate(gate, Qubit(qubit)))
+}
+
+/// For a qubit in a basis state: `gate` if it is wanted, and otherwise S, which does nothing there.
+/// So neither the number of gates nor the length of their text tells which it was.
+pub(crate) fn gate_or_idle(gate: Gate, is_wanted: bool, qubit: Qubit) -> Op {
+    Op::Gate(if is_wanted { gate } else { Gate::S }, qubit)
 }
 
 pub(crate) struct EncryptedInput {
@@ -54,6 +62,9 @@ pub(crate) trait Supply: Send + Sync {
     /// The ciphertexts that go with a gadget. `commitment` is what its toy commitment circuit
     /// measured, and is empty for a gadget that arrived sealed.
     fn hints(&self, id: GadgetId, commitment: &[bool]) -> Result<Hints, Error>;
+
+    /// The keyswitch to a BB84 gadget's key, from the ring key of its stage.
+    fn one_time_keyswitch(&self, id: GadgetId) -> Result<OneTimeKeyswitch, Error>;
 
     /// A test vector that holds a private angle, under the ring key of the stage that uses it.
     fn private_angle(&self, number: u32) -> Result<Packed<Ring>, Error>;

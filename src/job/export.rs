@@ -43,13 +43,14 @@ impl Job {
         salt: Seed,
         dialect: Dialect,
         device: Option<&Device>,
+        ancillas: u32,
     ) -> Result<(Self, Stats), Error> {
         let levels = source.key().publisher(salt.clone());
         let mut evaluator = Evaluator::new(plan.scheme, plan.schedule(), &levels, &source);
         let mut batch = if dialect == Dialect::Extern {
-            server::external::build(&evaluator)?
+            server::external::build(&evaluator, ancillas)?
         } else {
-            server::batch::build(&mut evaluator)?
+            server::batch::build(&mut evaluator, ancillas)?
         };
         drop(evaluator);
         // The recorder is the back end here: it opens the preparations into the program's text.

@@ -12,8 +12,8 @@ use super::messages::check_evaluation;
 use super::plan::Plan;
 use crate::client::{Outcome, SecretKey, Source};
 use crate::error::Error;
-use crate::fhe::{Packed, Ring, Seed, noise};
-use crate::gadget::{Arrival, EncryptedInput, Gadget, GadgetId, Hints, Receipt, Scheme, Supply};
+use crate::fhe::{OneTimeKeyswitch, Packed, Ring, Seed, noise};
+use crate::gadget::{Arrival, EncryptedInput, GadgetId, Hints, Receipt, Scheme, Supply};
 use crate::plan::Schedule;
 use crate::server::live::Observer;
 use crate::server::{self, Evaluator};
@@ -27,12 +27,12 @@ pub(crate) struct Seconds {
     pub decrypt: f64,
 }
 
-/// A simulator for this schedule. The claws' errors would entangle all of a wide circuit that is
+/// A simulator for this schedule. The gadgets' angle errors would entangle all of a wide circuit that is
 /// narrow in the open, so there it may collapse a qubit that is off a basis state by no more than a
 /// thousand such errors. Elsewhere it is exact, as collapsing would freeze a run of small rotations.
 pub(crate) fn simulator(scheme: Scheme, schedule: &Schedule) -> Simulator {
-    if scheme.gadget == Gadget::Claw && schedule.entangled < schedule.wires {
-        Simulator::new().with_tolerance(1000.0 * noise::claw_infidelity(scheme.params.spec()))
+    if schedule.entangled < schedule.wires {
+        Simulator::new().with_tolerance(1000.0 * noise::infidelity(scheme.angle_deviation()))
     } else {
         Simulator::new()
     }
@@ -102,6 +102,10 @@ impl Supply for Timed {
 
     fn hints(&self, id: GadgetId, commitment: &[bool]) -> Result<Hints, Error> {
         self.time(|source| source.hints(id, commitment))
+    }
+
+    fn one_time_keyswitch(&self, id: GadgetId) -> Result<OneTimeKeyswitch, Error> {
+        self.time(|source| source.one_time_keyswitch(id))
     }
 
     fn private_angle(&self, number: u32) -> Result<Packed<Ring>, Error> {

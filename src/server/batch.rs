@@ -2,6 +2,8 @@
 //!
 //! The program repeats one input pad and one set of gadgets, so it hides nothing from whoever runs it.
 
+use std::ops::Range;
+
 use qfhe_backend::{Bit, Condition, Op, Register, Segment};
 
 use super::evaluator::Evaluator;
@@ -36,19 +38,20 @@ pub(super) fn check_size(scheme: Scheme, gadgets: u64) -> Result<(), Error> {
     Ok(())
 }
 
-pub(crate) fn build(evaluator: &mut Evaluator<'_>) -> Result<Batch, Error> {
+pub(crate) fn build(evaluator: &mut Evaluator<'_>, ancillas: u32) -> Result<Batch, Error> {
     let (scheme, design) = (evaluator.scheme, evaluator.scheme.design());
     check_size(scheme, evaluator.schedule.gadgets() as u64)?;
     let dependencies = Dependencies::find(scheme, evaluator.schedule)?;
     check_size(scheme, dependencies.most_entries)?;
     let layout = tabulate(evaluator, &dependencies)?;
 
-    let segment = write(evaluator, &layout, |placement, gadget, ops| {
+    let segment = write(evaluator, &layout, ancillas, |placement, gadget, nodes, ops| {
+        let pattern = |steering| design.pattern_of(steering, nodes.clone());
         if let [steering] = &gadget.table[..] {
-            return placement.lower(&design.pattern(steering), ops);
+            return placement.lower(&pattern(steering), ops);
         }
         let entries: Vec<_> =
-            gadget.table.iter().map(|steering| placement.lower_in_parts(&design.pattern(steering))).collect();
+            gadget.table.iter().map(|steering| placement.lower_in_parts(&pattern(steering))).collect();
         // The gadget's own commitment may be in the register by now, though it does not steer it.
         let own_bits = gadget.steering_nodes.iter().filter(|&&node| node >= design.qubits()).count();
         for part in Part::ALL {
@@ -74,10 +77,11 @@ pub(crate) fn build(evaluator: &mut Evaluator<'_>) -> Result<Batch, Error> {
 pub(super) fn write(
     evaluator: &Evaluator<'_>,
     layout: &Layout,
-    mut pattern: impl FnMut(&Placement<&dyn Fn(Node) -> Bit>, &PlacedGadget, &mut Vec<Op>),
+    ancillas: u32,
+    mut pattern: impl FnMut(&Placement<&dyn Fn(Node) -> Bit>, &PlacedGadget, Range<u32>, &mut Vec<Op>),
 ) -> Result<Segment, Error> {
     let (scheme, schedule) = (evaluator.scheme, evaluator.schedule);
-    let (mut writer, mut segment) = (Writer::new(scheme, schedule, true), Segment::default());
+    let (mut writer, mut segment) = (Writer::new(scheme, schedule, ancillas, true), Segment::default());
     segment.note(format!("An encrypted circuit from qfhe: {scheme}"));
     segment.note(
         "It holds its own preparation and repeats one set of pads, so it hides nothing from whoever runs it.",
@@ -91,11 +95,9 @@ pub(super) fn write(
             writer.steps_before(&mut segment, stage, index);
             let arrival = evaluator.supply.gadget(GadgetId { shot: 0, stage: stage_index, index })?;
             let bit: &dyn Fn(Node) -> Bit = &|node| layout.bit(gadget, node);
-            pattern(
-                &writer.arrive(&mut segment, stage_index, rotation, arrival, bit),
-                gadget,
-                &mut segment.ops,
-            );
+            writer.gadget(&mut segment, stage_index, rotation, arrival, bit, |placement, nodes, ops| {
+                pattern(placement, gadget, nodes, ops);
+            });
         }
         writer.steps_before(&mut segment, stage, stage.rotations.len());
     }
@@ -116,7 +118,7 @@ pub(crate) fn replay(
             for (index, gadget) in layout.gadgets[round.index].iter().enumerate() {
                 let steering = match layout.steering(gadget, bits) {
                     Some(steering) => steering.clone(),
-                    None => round.steer(keys, index..index + 1)?.remove(0),
+                    None => round.steer(keys, 0, index..index + 1)?.remove(0),
                 };
                 let outcomes: Vec<bool> =
                     (0..layout.nodes).map(|node| bits[layout.bit(gadget, Node(node)).0 as usize]).collect();

@@ -10,9 +10,9 @@ use rayon::prelude::*;
 
 use super::keys::PadKeys;
 use crate::error::Error;
-use crate::fhe::{EvaluationLevel, Level, Packed, Rounded, Turns};
+use crate::fhe::{EvaluationLevel, Level, Packed, Ring, Rounded, Turns};
 use crate::gadget::{Design, GadgetId, Hints, InputState, Levels, Scheme, Supply};
-use crate::plan::{RotationAngle, Schedule, Stage};
+use crate::plan::{Rotation, RotationAngle, Schedule, Stage};
 
 /// Levels are kept from one group of shots to the next if all of them fit in this.
 const LEVEL_MEMORY: usize = 300 << 20;
@@ -136,18 +136,24 @@ impl Round<'_> {
         GadgetId { shot, stage: self.index, index }
     }
 
-    /// The steering of each of these rotations.
-    pub fn steer(&self, keys: &PadKeys, rotations: Range<usize>) -> Result<Vec<Rounded>, Error> {
-        let (level, rotations) = (&self.levels[0], &self.stage.rotations[rotations]);
-        let angles = rotations.iter().map(|rotation| match rotation.angle {
+    /// The bootstrap's test vector, which has the rotation's angle in every coefficient.
+    pub fn test_vector(&self, rotation: &Rotation) -> Result<Packed<Ring>, Error> {
+        match rotation.angle {
             RotationAngle::Radians(radians) => {
                 let angle = Turns::from_radians(radians);
-                Ok(Packed::trivial(level.spec.degree, |_| angle))
+                Ok(Packed::trivial(self.levels[0].spec.degree, |_| angle))
             }
             RotationAngle::Private(number) => self.supply.private_angle(number),
-        });
+        }
+    }
+
+    /// The steering of a shot's rotations at these places in the round.
+    pub fn steer(&self, keys: &PadKeys, shot: u64, places: Range<usize>) -> Result<Vec<Rounded>, Error> {
+        let rotations = &self.stage.rotations[places.clone()];
+        let angles = rotations.iter().map(|rotation| self.test_vector(rotation)).collect::<Result<_, _>>()?;
         let x_keys: Vec<_> = rotations.iter().map(|rotation| keys.sum(&rotation.key)).collect();
-        Ok(self.design.steer(level, &x_keys, angles.collect::<Result<_, _>>()?))
+        let keyswitch = |offset| self.supply.one_time_keyswitch(self.gadget_id(shot, places.start + offset));
+        self.design.steer(&self.levels[0], &x_keys, angles, keyswitch)
     }
 
     /// Turns a gadget's outcomes, by node, into its wire's key update.

@@ -20,21 +20,25 @@ pub(crate) struct Answers {
     pub outcomes: u32,
 }
 
-pub(crate) fn build(evaluator: &Evaluator<'_>) -> Result<Batch, Error> {
+pub(crate) fn build(evaluator: &Evaluator<'_>, ancillas: u32) -> Result<Batch, Error> {
     let (scheme, schedule) = (evaluator.scheme, evaluator.schedule);
     check_size(scheme, schedule.gadgets() as u64)?;
     let gadgets = schedule.stages.iter().map(|stage| vec![PlacedGadget::default(); stage.rotations.len()]);
     let (layout, design) =
         (Layout::new(schedule.records, scheme.nodes(), gadgets.collect()), scheme.design());
 
-    let (mut externs, mut call, blank) = (Vec::new(), 0, design.blank_steering());
-    let segment = write(evaluator, &layout, |placement, _, ops| {
+    let (mut externs, blank) = (Vec::new(), design.blank_steering());
+    // The call under way, and how many of its answers have been used.
+    let (mut call, mut used) = (0, 0);
+    let segment = write(evaluator, &layout, ancillas, |placement, _, nodes, ops| {
         let mut ask = |extern_call| {
             externs.push(extern_call);
             Op::Extern(externs.len() as u32 - 1)
         };
-        for (part, lowered) in Part::ALL.into_iter().zip(placement.lower_in_parts(&design.pattern(&blank))) {
-            ops.extend((0..).zip(lowered).map(|(index, op)| match op {
+        let parts = placement.lower_in_parts(&design.pattern_of(&blank, nodes.clone()));
+        let steered_ops = parts[design.steered_part() as usize].len() as u32;
+        for (part, lowered) in Part::ALL.into_iter().zip(parts) {
+            ops.extend((used..).zip(lowered).map(|(index, op)| match op {
                 _ if part != design.steered_part() => op,
                 Op::Phase(qubit, _) => ask(ExternCall::Phase { qubit, call, index }),
                 Op::Pair(_, control, _) => {
@@ -43,11 +47,12 @@ pub(crate) fn build(evaluator: &Evaluator<'_>) -> Result<Batch, Error> {
                 _ => op,
             }));
         }
-        ops.extend(
-            (0..layout.nodes)
-                .map(|index| ask(ExternCall::Report { bit: (placement.bit)(Node(index)), call, index })),
-        );
-        call += 1;
+        used += steered_ops;
+        if nodes.end == layout.nodes {
+            let report = |index| ExternCall::Report { bit: (placement.bit)(Node(index)), call, index };
+            ops.extend((0..layout.nodes).map(report).map(ask));
+            (call, used) = (call + 1, 0);
+        }
     })?;
     Ok(Batch { segment, registers: layout.registers(), externs, layout })
 }
@@ -58,11 +63,11 @@ pub(crate) fn serve(
     exchange: impl FnMut(&Answers) -> Result<Vec<bool>, Error> + Send,
 ) -> Result<(), Error> {
     let outcomes = evaluator.scheme.nodes();
-    let placement = Placement { wire: Qubit(outcomes), first: Qubit(0), bit: |node: Node| Bit(node.0) };
+    let placement = Placement::whole(Qubit(outcomes), Qubit(0), |node: Node| Bit(node.0));
     let mut shot = [(evaluator.input(0)?.0, (exchange, 0))];
     evaluator.walk(&mut shot, |round, keys, (exchange, call)| {
         for index in 0..round.stage.rotations.len() {
-            let steering = round.steer(keys, index..index + 1)?.remove(0);
+            let steering = round.steer(keys, 0, index..index + 1)?.remove(0);
             let mut answers = Answers { call: *call, outcomes, ..Answers::default() };
             for op in &placement.lower_in_parts(&round.design.pattern(&steering))
                 [round.design.steered_part() as usize]

@@ -22,6 +22,11 @@ use crate::plan::Schedule;
 /// A segment holds as many gadgets as have this many qubits between them, and at least one.
 const SEGMENT_NODES: usize = 1 << 14;
 
+/// Where a segment holds more gadgets than this they are toys, whose bootstraps cost next to nothing.
+const MANY_GADGETS: usize = 64;
+/// Lone leaves come one at a time, so a back end needs the data qubits and one more.
+const ANCILLAS: u32 = 1;
+
 /// Watches an evaluation.
 pub(crate) trait Observer: Sync {
     /// So many more gadgets have run.
@@ -47,7 +52,10 @@ fn gadgets_per_segment(scheme: Scheme, schedule: &Schedule) -> usize {
 /// How many qubits and bits the segments use.
 pub(crate) fn extent(scheme: Scheme, schedule: &Schedule) -> (u32, u32) {
     let gadgets = gadgets_per_segment(scheme, schedule) as u32;
-    (schedule.wires + gadgets.min(1) * scheme.nodes(), schedule.records + gadgets * scheme.nodes())
+    (
+        schedule.wires + gadgets.min(1) * scheme.nodes_at_once(ANCILLAS),
+        schedule.records + gadgets * scheme.nodes(),
+    )
 }
 
 struct LiveShot {
@@ -89,7 +97,7 @@ pub(crate) fn evaluate(
     for first in (0..shots).step_by(group_size) {
         let start = |number| {
             let (keys, input) = evaluator.input(number)?;
-            let writer = Writer::new(scheme, schedule, number == 0 && observer.wants_segments());
+            let writer = Writer::new(scheme, schedule, ANCILLAS, number == 0 && observer.wants_segments());
             Ok((keys, LiveShot { number, backend: backend.start(number)?, writer, input: Some(input) }))
         };
         let numbers = first..shots.min(first.saturating_add(group_size as u64));
@@ -127,8 +135,8 @@ impl Runner<'_> {
     fn batch_count(&self, round: &Round<'_>) -> usize {
         let gadgets = round.stage.rotations.len();
         match round.design {
-            _ if self.per_segment > 1 => gadgets.div_ceil(self.per_segment),
-            Design::Claw(_) => {
+            _ if SEGMENT_NODES / self.nodes > MANY_GADGETS => gadgets.div_ceil(self.per_segment),
+            Design::Bb84(_) | Design::Claw(_) => {
                 gadgets.div_ceil(BOOTSTRAP_BATCH).next_multiple_of(rayon::current_num_threads()).min(gadgets)
             }
             Design::Hose(_) => gadgets,
@@ -144,7 +152,11 @@ impl Runner<'_> {
         let steer = |batch: usize| {
             let range = batch * gadgets / batches..(batch + 1) * gadgets / batches;
             let arrivals = range.clone().map(|index| self.supply.gadget(round.gadget_id(number, index)));
-            Ok((range.clone(), round.steer(keys, range)?, arrivals.collect::<Result<Vec<_>, Error>>()?))
+            Ok((
+                range.clone(),
+                round.steer(keys, number, range)?,
+                arrivals.collect::<Result<Vec<_>, Error>>()?,
+            ))
         };
         let run = |shot: &mut LiveShot, (range, steerings, arrivals): (Range<usize>, Vec<Rounded>, _)| {
             let outcomes = self.run_gadgets(round, shot, range.start, &steerings, arrivals)?;
@@ -178,9 +190,10 @@ impl Runner<'_> {
                 for (place, ((index, steering), arrival)) in gadgets.by_ref().take(count).enumerate() {
                     writer.steps_before(segment, stage, index);
                     let bit = |node: Node| Bit((records + place * self.nodes) as u32 + node.0);
-                    let placement =
-                        writer.arrive(segment, round.index, &stage.rotations[index], arrival, bit);
-                    placement.lower(&round.design.pattern(steering), &mut segment.ops);
+                    let rotation = &stage.rotations[index];
+                    writer.gadget(segment, round.index, rotation, arrival, bit, |placement, nodes, ops| {
+                        placement.lower(&round.design.pattern_of(steering, nodes), ops);
+                    });
                     if index + 1 == stage.rotations.len() {
                         writer.steps_before(segment, stage, index + 1);
                     }

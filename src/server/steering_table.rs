@@ -94,7 +94,7 @@ pub(super) fn tabulate(evaluator: &mut Evaluator<'_>, dependencies: &Dependencie
         for (index, number) in (0..round.stage.rotations.len()).zip(&mut numbers) {
             let is_steered = dependencies.steered.contains(number);
             let steered_worlds = worlds.par_iter().take(if is_steered { worlds.len() } else { 1 });
-            let table = steered_worlds.map(|keys| Ok(round.steer(keys, index..index + 1)?.remove(0)));
+            let table = steered_worlds.map(|keys| Ok(round.steer(keys, 0, index..index + 1)?.remove(0)));
             let mut gadget =
                 PlacedGadget { table: table.collect::<Result<_, Error>>()?, ..PlacedGadget::default() };
 

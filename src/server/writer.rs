@@ -1,23 +1,28 @@
 //! Writes the parts of a dynamic circuit that every mode shares. Wire w is qubit w, record r is
 //! bit r, and every gadget uses the same qubits, which follow the wires.
 
+use std::ops::Range;
+
 use qfhe_backend::{Bit, Gate, Op, Qubit, Segment};
 
 use crate::gadget::pattern::{Node, Placement};
-use crate::gadget::{Arrival, Design, InputState, Scheme, on_set_bits};
+use crate::gadget::{Arrival, Client, Design, Gadget, InputState, Scheme, on_set_bits};
 use crate::plan::{Rotation, RotationAngle, Schedule, Stage, Step};
 
 pub(super) struct Writer {
     scheme: Scheme,
     first_node: Qubit,
+    nodes_at_once: u32,
     nodes_are_used: bool,
     /// Whether anyone will read the comments.
     comments: bool,
 }
 
 impl Writer {
-    pub fn new(scheme: Scheme, schedule: &Schedule, comments: bool) -> Self {
-        Self { scheme, first_node: Qubit(schedule.wires), nodes_are_used: false, comments }
+    /// Lone leaves take turns on so many `ancillas`.
+    pub fn new(scheme: Scheme, schedule: &Schedule, ancillas: u32, comments: bool) -> Self {
+        let (first_node, nodes_at_once) = (Qubit(schedule.wires), scheme.nodes_at_once(ancillas));
+        Self { scheme, first_node, nodes_at_once, nodes_are_used: false, comments }
     }
 
     pub fn comment(&self, segment: &mut Segment, text: impl FnOnce() -> String) {
@@ -54,42 +59,76 @@ impl Writer {
         steps.iter().for_each(|step| step.write(&mut segment.ops));
     }
 
-    /// Brings a gadget onto the gadget qubits, and says where its pattern goes.
-    pub fn arrive<B: Fn(Node) -> Bit>(
+    /// Puts the gadget qubits in |0>, and gives the first.
+    pub fn fresh_qubits(&mut self, segment: &mut Segment) -> Qubit {
+        let first = self.first_node;
+        if std::mem::replace(&mut self.nodes_are_used, true) {
+            segment.ops.extend((first.0..first.0 + self.nodes_at_once).map(|index| Op::Reset(Qubit(index))));
+        }
+        first
+    }
+
+    /// Brings a gadget onto the gadget qubits: whole, or a few leaves at a time. After each delivery,
+    /// `consume` must write the pattern for the nodes that came, and so measure them.
+    pub fn gadget<B: Fn(Node) -> Bit>(
         &mut self,
         segment: &mut Segment,
         stage: usize,
         rotation: &Rotation,
         arrival: Arrival,
         bit: B,
-    ) -> Placement<B> {
-        let (first, gadget) = (self.first_node, self.scheme.gadget);
-        self.comment(segment, || match arrival {
-            Arrival::Sealed(_) if self.scheme.is_emulated() => {
+        mut consume: impl FnMut(&Placement<B>, Range<u32>, &mut Vec<Op>),
+    ) {
+        let mut placement = Placement::whole(Qubit(rotation.wire.0), self.first_node, bit);
+        let (gadget, nodes) = (self.scheme.gadget, self.scheme.nodes());
+        let mut arrival = Some(arrival);
+        let mut leaves = Vec::new().into_iter();
+        for start in (0..nodes).step_by(self.nodes_at_once as usize) {
+            let arriving = start..nodes.min(start + self.nodes_at_once);
+            self.comment(segment, || self.describe_arrival(&arriving));
+            let first = self.fresh_qubits(segment);
+            match (arrival.take(), self.scheme.design()) {
+                (None, _) => {}
+                (Some(Arrival::Leaves(all)), _) => leaves = all.into_iter(),
+                (Some(Arrival::Sealed(sealed)), _) => segment.prepare(first, sealed),
+                (Some(Arrival::Commit(key)), Design::Claw(claw)) => {
+                    claw.commit(&key, first, &placement.bit, &mut segment.ops);
+                }
+                (Some(Arrival::Commit(_)), Design::Bb84(_) | Design::Hose(_)) => {
+                    unreachable!("only a claw is made by a commitment")
+                }
+            }
+            for (qubit, leaf) in (first.0..).zip(leaves.by_ref().take(arriving.len())) {
+                segment.prepare(Qubit(qubit), leaf);
+            }
+            self.comment(segment, || {
+                let angle = match rotation.angle {
+                    _ if start > 0 => return "EVALUATION by the server: the gadget goes on".into(),
+                    RotationAngle::Radians(radians) => format!("p({radians:.6})"),
+                    RotationAngle::Private(_) => "a private angle".into(),
+                };
+                let (round, wire) = (stage + 1, rotation.wire.0);
+                format!("EVALUATION by the server: round {round}, {angle} on qubit {wire} through the {gadget} gadget")
+            });
+            placement.first_node = Node(start);
+            consume(&placement, arriving, &mut segment.ops);
+        }
+    }
+
+    fn describe_arrival(&self, nodes: &Range<u32>) -> String {
+        let Scheme { gadget, client, .. } = self.scheme;
+        match (gadget, client) {
+            (_, Client::Classical) if self.scheme.is_emulated() => {
                 "PREPARATION by the server, emulated: a committed claw".into()
             }
-            Arrival::Sealed(_) => format!("PREPARATION by the source: a {gadget}"),
-            Arrival::Commit(_) => "PREPARATION by the server, from the public key: a claw".into(),
-        });
-        if std::mem::replace(&mut self.nodes_are_used, true) {
-            segment.ops.extend((first.0..first.0 + self.scheme.nodes()).map(|index| Op::Reset(Qubit(index))));
+            (_, Client::Classical) => "PREPARATION by the server, from the public key: a claw".into(),
+            (Gadget::Bb84, _) if nodes.len() == 1 => {
+                format!("PREPARATION by the source: leaf {}", nodes.start)
+            }
+            (Gadget::Bb84, _) => {
+                format!("PREPARATION by the source: leaves {} to {}", nodes.start, nodes.end - 1)
+            }
+            (Gadget::Claw | Gadget::Hose, _) => format!("PREPARATION by the source: a {gadget}"),
         }
-        match (arrival, self.scheme.design()) {
-            (Arrival::Sealed(sealed), _) => segment.prepare(first, sealed),
-            (Arrival::Commit(key), Design::Claw(claw)) => claw.commit(&key, first, &bit, &mut segment.ops),
-            (Arrival::Commit(_), Design::Hose(_)) => unreachable!("no scheme has a committed hose"),
-        }
-        self.comment(segment, || {
-            let angle = match rotation.angle {
-                RotationAngle::Radians(radians) => format!("p({radians:.6})"),
-                RotationAngle::Private(_) => "a private angle".into(),
-            };
-            format!(
-                "EVALUATION by the server: round {}, {angle} on qubit {} through the {gadget}",
-                stage + 1,
-                rotation.wire.0
-            )
-        });
-        Placement { wire: Qubit(rotation.wire.0), first, bit }
     }
 }

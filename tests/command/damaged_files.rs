@@ -3,6 +3,8 @@
 
 use crate::sandbox::{Sandbox, text};
 
+const VERSION: u32 = 2;
+
 /// The header, and then each record.
 pub fn records(file: &[u8]) -> Vec<Vec<u8>> {
     let (mut rest, mut records) = (&file[12..], Vec::new());
@@ -46,7 +48,7 @@ fn every_cut_and_every_changed_byte_is_noticed() {
         [("secret.key", "decrypt"), ("result.qfhe", "decrypt"), ("eval.key", eval), ("input.qfhe", eval)]
     {
         let whole = sandbox.read(name);
-        assert_eq!(assemble(1, &records(&whole)), whole);
+        assert_eq!(assemble(VERSION, &records(&whole)), whole);
         for place in (0..24).chain((24..whole.len()).step_by(whole.len() / 20)).chain([whole.len() - 1]) {
             sandbox.write(name, &whole[..place]);
             sandbox.refuses(line, &format!("{name}: the file is cut short"));
@@ -57,7 +59,7 @@ fn every_cut_and_every_changed_byte_is_noticed() {
         }
         sandbox.write(name, [&whole[..], b"\n"].concat());
         sandbox.refuses(line, "altered");
-        sandbox.write(name, assemble(2, &records(&whole)));
+        sandbox.write(name, assemble(VERSION + 1, &records(&whole)));
         sandbox.refuses(line, "upgrade qfhe");
         sandbox.write(name, whole);
     }
@@ -74,12 +76,12 @@ fn records_of_the_wrong_size_are_refused_under_a_right_checksum() {
         let sandbox = ready();
         let mut parts = records(&sandbox.read(name));
         parts[0] = text(&parts[0]).replace("toy", "std128").into();
-        sandbox.write(name, assemble(1, &parts));
+        sandbox.write(name, assemble(VERSION, &parts));
         sandbox.refuses(line, "use files made with one key");
 
         parts[0] = text(&parts[0]).replace("std128", "toy").into();
         parts.last_mut().unwrap().truncate(9);
-        sandbox.write(name, assemble(1, &parts));
+        sandbox.write(name, assemble(VERSION, &parts));
         sandbox.refuses(line, "altered");
     }
 }
@@ -108,7 +110,7 @@ fn a_bad_commitment_is_answered_in_silence_and_reported_at_decryption() {
 
     let mut parts = records(&sandbox.read("commitments.qfhe"));
     parts[2][100..200].fill(0x55);
-    sandbox.write("commitments.qfhe", assemble(1, &parts));
+    sandbox.write("commitments.qfhe", assemble(VERSION, &parts));
     let garbled = sandbox.succeeds("answer --force");
     assert_eq!((text(&honest.stdout), text(&honest.stderr)), (text(&garbled.stdout), text(&garbled.stderr)));
 

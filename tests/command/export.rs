@@ -28,10 +28,10 @@ fn what_one_program_cannot_hold_is_refused_and_leaves_nothing() {
     sandbox.write_circuit("deep.qasm", "qubit q; for int i in [1:8] { h q; t q; } h q;");
     sandbox.write_circuit("wide.qasm", "qubit[50] q; rx(1) q;");
     for (flags, words) in [
-        ("deep.qasm", "--dialect extern"),
+        ("deep.qasm --gadget claw", "--dialect extern"),
         ("deep.qasm --gadget hose", "at most 12"),
-        ("two_rounds.qasm --params std128", "40960 earlier outcomes"),
-        ("wide.qasm --params std128", "has room for 39"),
+        ("two_rounds.qasm --params std128 --gadget claw", "40960 earlier outcomes"),
+        ("wide.qasm --params std128 --gadget claw", "has room for 39"),
     ] {
         sandbox.refuses(&format!("export {flags} --job job"), words);
         assert!(!sandbox.path("job").exists());
@@ -44,8 +44,18 @@ fn what_one_program_cannot_hold_is_refused_and_leaves_nothing() {
 fn a_full_size_gadget_exports_with_its_warning() {
     let sandbox = Sandbox::new();
     assert!(
-        text(&sandbox.succeeds("export t_gate.qasm --params std128 --job job").stderr)
+        text(&sandbox.succeeds("export t_gate.qasm --params std128 --gadget claw --job job").stderr)
             .contains("hides nothing")
     );
     assert_eq!(text(&sandbox.read("job/program.qasm")).matches("= measure").count(), 40_961 + 1);
+}
+
+#[test]
+fn leaves_share_one_ancilla_unless_more_are_asked_for() {
+    let sandbox = Sandbox::new();
+    for (flags, qubits) in [("", 4), ("--ancillas 10", 13), ("--ancillas 5000", 1027)] {
+        let report = sandbox.json(&format!("export toffoli.qasm --params std128 --job job --force {flags}"));
+        assert_eq!([&report["qubits"], &report["measurements"]], [qubits, 4 * 1024 + 3]);
+    }
+    sandbox.refuses("export toffoli.qasm --job other --ancillas 2 --gadget claw", "arrives whole");
 }

@@ -28,8 +28,17 @@ fn assert_free_of(folder: &str, words: &[&str]) {
 
 #[test]
 fn the_server_names_no_secret_and_is_no_back_end() {
-    let secrets =
-        ["client::", "SecretKey", "KeyChain", "RingSecret", "Trapdoor", "Opening", "ClawState", "HoseState"];
+    let secrets = [
+        "client::",
+        "SecretKey",
+        "KeyChain",
+        "RingSecret",
+        "Trapdoor",
+        "Opening",
+        "ClawState",
+        "HoseState",
+        "bb84::Leaf",
+    ];
     assert_free_of("src/server", &secrets);
     assert_free_of("src/server", &["protocol::", "files::", "job::", "Recorder", "Access", "Shot for"]);
 }

@@ -1,3 +1,5 @@
+use serde_json::json;
+
 use crate::sandbox::{Sandbox, project, text};
 
 #[test]
@@ -6,8 +8,8 @@ fn estimate_counts_what_run_uses() {
     sandbox.write_circuit("c.qasm", "qubit[2] q; h q; t q[0]; cx q[0], q[1]; h q[0]; t q; h q;");
     let estimate = sandbox.json("estimate c.qasm --params toy");
     let rows = estimate["circuit"].as_array().unwrap();
-    assert_eq!(rows.len(), 4);
-    for row in &rows[..3] {
+    assert_eq!(rows.len(), 5);
+    for row in rows.iter().filter(|row| row["gadget"] != "barrington") {
         let [gadget, client] = ["gadget", "client"].map(|field| row[field].as_str().unwrap());
         let run = sandbox.json(&format!("run c.qasm --params toy --gadget {gadget} --client {client}"));
         for field in ["gadgets", "rounds", "bootstraps", "key_levels"] {
@@ -30,4 +32,21 @@ fn draw_gives_one_picture_by_every_route_and_keeps_an_old_file() {
     assert_eq!(sandbox.json("draw --out hose.svg")["file"]["bytes"], picture.len());
     sandbox.refuses("draw --key 1,1 --out hose.svg", "--force");
     assert_eq!(text(&sandbox.read("hose.svg")), picture);
+}
+
+#[test]
+fn draw_shows_the_leaves_their_key_and_the_phase_adding_up() {
+    let (sandbox, picture) = (Sandbox::new(), std::fs::read_to_string(project("docs/bb84.svg")).unwrap());
+    assert_eq!(text(&sandbox.succeeds("draw --gadget bb84").stdout), picture.replace("\r\n", "\n"));
+    let drawing = sandbox.json("draw --leaves -,1,0 --ciphertext 1,3,7 --start 2");
+    assert_eq!([&drawing["key"], &drawing["sums"]], [&json!([0, -1, 1]), &json!([2, 2, 5, 6])]);
+    for (flags, words) in [
+        ("--leaves 0,1", "a word for each leaf"),
+        ("--leaves 0,x", "0, 1, + or -"),
+        ("--gadget bb84 --modulus 4", "not below the modulus"),
+        ("--gadget bb84 --key 1,0", "for the hose"),
+        ("--gadget hose --leaves 0", "--gadget bb84"),
+    ] {
+        sandbox.refuses(&format!("draw {flags}"), words);
+    }
 }

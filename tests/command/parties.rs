@@ -29,6 +29,8 @@ fn exchange(keygen: &str, size: &str, input: &str, eval: &str) -> (Value, Sandbo
 fn the_toffoli_comes_out_right_at_full_size_in_every_mode() {
     for scheme in [
         "",
+        "--params std128-precise",
+        "--gadget claw",
         "--gadget hose --keys cyclic",
         "--client classical",
         "--client classical --params std128-precise",

@@ -11,7 +11,7 @@ fn the_main_job_gives_the_right_answer_and_its_account() {
     assert_eq!(report["counts"], json!({ "111": 3 }));
     assert_eq!(
         [&report["gadgets"], &report["rounds"], &report["bootstraps"], &report["qubits_per_gadget"]],
-        [4, 1, 4, 40961]
+        [4, 1, 4, 1024]
     );
     for step in ["keygen", "prepare", "evaluate", "decrypt"] {
         assert!(report["seconds"][step].as_f64().unwrap() > 0.0);
@@ -19,7 +19,7 @@ fn the_main_job_gives_the_right_answer_and_its_account() {
     assert_eq!(sandbox.json("run toffoli.qasm --input 101 --shots 1 --no-optimise")["gadgets"], 7);
 
     let output = sandbox.succeeds("run toffoli.qasm --input 111 --shots 2");
-    for words in ["011  2  100.0%", "bit 0 rightmost", "40,961 qubits", "128 bits", "hides nothing"] {
+    for words in ["011  2  100.0%", "bit 0 rightmost", "1,024 qubits", "128 bits", "hides nothing"] {
         assert!(text(&output.stdout).contains(words), "{words}");
     }
     assert_eq!(text(&output.stderr), "");
@@ -120,7 +120,7 @@ fn a_circuit_can_come_from_standard_input() {
 #[test]
 fn the_emitted_segments_hold_every_gadget_and_no_preparation() {
     let sandbox = Sandbox::new();
-    sandbox.succeeds("run toffoli.qasm --params toy --input 011 --emit-qasm sent.qasm");
+    sandbox.succeeds("run toffoli.qasm --params toy --gadget claw --input 011 --emit-qasm sent.qasm");
     let sent = text(&sandbox.read("sent.qasm"));
     assert_eq!(sent.matches("= measure").count(), 4 * 3 + 3);
     // The server's own are the circuit's six and one a gadget, and its X gates are all in branches.
@@ -130,6 +130,15 @@ fn the_emitted_segments_hold_every_gadget_and_no_preparation() {
     sandbox.refuses("run toffoli.qasm --emit-qasm ./toffoli.qasm", "two purposes");
     sandbox.succeeds("keygen --params toy --rounds 1");
     sandbox.refuses("run toffoli.qasm --emit-qasm secret.key", "qfhe's own files");
+}
+
+#[test]
+fn leaves_reach_the_back_end_one_at_a_time_each_under_its_own_seal() {
+    let sandbox = Sandbox::new();
+    sandbox.succeeds("run toffoli.qasm --shots 1 --emit-qasm sent.qasm");
+    let sent = text(&sandbox.read("sent.qasm"));
+    assert!(sent.contains("qubit[4] q;"));
+    assert_eq!(sent.matches("A sealed preparation arrives on q[3].").count(), 4 * 1024);
 }
 
 #[test]
@@ -150,6 +159,7 @@ fn bad_input_is_refused_with_the_cause_and_without_the_secret() {
         ("run toffoli.qasm --prepare features.qasm", "2 qubits and the circuit has 3"),
         ("run toffoli.qasm --prepare toffoli.qasm", "remove its measurements"),
         ("run toffoli.qasm --gadget hose --client classical", "--gadget claw"),
+        ("run toffoli.qasm --gadget bb84 --client classical", "--gadget claw"),
         ("run toffoli.qasm --gadget hose --precision 0", "1e-8"),
         ("run toffoli.qasm --backend nowhere", "ibm:NAME"),
         ("run toffoli.qasm --dry-run", "cloud device"),

@@ -24,7 +24,7 @@ fn invert_many(params: Params, count: u64) -> (f64, f64) {
     }
     let infidelity = deviation(tilts).powi(2);
     assert!((0.4..2.0).contains(&(infidelity / noise::commitment_infidelity(&spec))), "{infidelity:e}");
-    assert!(noise::commitment_infidelity(&spec) < noise::claw_infidelity(params.spec()) / 2.0);
+    assert!(noise::commitment_infidelity(&spec) < noise::infidelity(noise::claw_angle(params.spec())) / 2.0);
     let room = f64::from(spec.modulus_bits - spec.digit_bits - 1).exp2();
     let worst = errors.iter().fold(0.0, |worst: f64, error| worst.max(error.abs()));
     let margins = (room / deviation(errors), noise::inversion_margin(&spec));

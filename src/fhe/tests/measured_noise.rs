@@ -8,7 +8,7 @@ use crate::fhe::random::discrete_gaussian;
 const SAMPLES: usize = 500;
 
 /// The samples fix a deviation to 3%, well inside the planner's safety factor.
-fn assert_matches(step: &str, measured: f64, variance: f64) {
+pub(super) fn assert_matches(step: &str, measured: f64, variance: f64) {
     let ratio = measured / variance.sqrt();
     println!("{step}: measured 2^{:.2}, formula 2^{:.2}", measured.log2(), variance.log2() / 2.0);
     assert!((0.75..noise::SAFETY).contains(&ratio), "{step}: measured / formula = {ratio}");

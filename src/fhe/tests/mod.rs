@@ -1,5 +1,6 @@
 mod commitment;
 mod measured_noise;
+mod one_time;
 mod stock;
 
 use super::*;

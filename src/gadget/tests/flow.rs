@@ -68,8 +68,10 @@ fn the_flows_corrections_are_the_decrypted_key_update() {
                     (hose.random_state(&key, &mut stream), keys.encrypt(pad, &mut stream));
                 let seed = Seed::new(Some(stream.random()));
                 let hints = hose.hints(&state, &keys.chain.ring(Level(0)), params.spec().degree, &seed);
-                let steering =
-                    design.steer(levels[0], std::slice::from_ref(&encrypted), Vec::new()).remove(0);
+                let steering = design
+                    .steer(levels[0], std::slice::from_ref(&encrypted), Vec::new(), |_| unreachable!())
+                    .unwrap()
+                    .remove(0);
                 let run = Run::new(&state, &hose.pattern(&steering), pad, &mut stream);
                 let update =
                     keys.decrypt(&hose.byproduct(levels, encrypted, &hints, &steering, &run.outcomes));
@@ -88,8 +90,15 @@ fn the_flows_corrections_are_the_decrypted_key_update() {
 
 #[test]
 fn the_claws_leaves_wait_for_its_head_and_nothing_else() {
-    let design = Scheme { params: Params::Toy, ..Scheme::default() }.design();
+    let design = Scheme { params: Params::Toy, gadget: Gadget::Claw, ..Scheme::default() }.design();
     let mut layers = Dependencies::of(&design.pattern(&design.blank_steering())).layers();
     layers.iter_mut().for_each(|layer| layer.sort());
     assert_eq!(layers, [vec![Node(0)], vec![Node(1), Node(2)]]);
+}
+
+#[test]
+fn no_bb84_leaf_waits_for_another() {
+    let design = Scheme::default().design();
+    let layers = Dependencies::of(&design.pattern(&design.blank_steering())).layers();
+    assert_eq!(layers.iter().map(Vec::len).collect::<Vec<_>>(), [1024]);
 }

@@ -1,4 +1,5 @@
 mod baseline;
+mod bb84;
 mod flow;
 mod hiding;
 mod ma_programs;
@@ -43,8 +44,7 @@ impl Run {
         segment.ops.extend([Op::Gate(Gate::H, WIRE), Op::Phase(WIRE, 1.0)]);
         segment.ops.extend(pad.then_some(Op::Gate(Gate::X, WIRE)));
         segment.prepare(Qubit(1), Sealed::new(state.clone()));
-        Placement { wire: WIRE, first: Qubit(1), bit: |node: Node| Bit(node.0) }
-            .lower(pattern, &mut segment.ops);
+        Placement::whole(WIRE, Qubit(1), |node: Node| Bit(node.0)).lower(pattern, &mut segment.ops);
         let outcomes = segment.run_on(&mut *shot).unwrap().to_vec();
         Self { pad, outcomes, wire: shot.state(&[WIRE]).unwrap() }
     }

@@ -13,8 +13,12 @@ fn bits(input: usize, qubits: u32) -> Input {
 }
 
 fn schemes(params: Params) -> Vec<Scheme> {
-    let makers =
-        [(Gadget::Claw, Client::Source), (Gadget::Hose, Client::Source), (Gadget::Claw, Client::Classical)];
+    let makers = [
+        (Gadget::Claw, Client::Source),
+        (Gadget::Hose, Client::Source),
+        (Gadget::Claw, Client::Classical),
+        (Gadget::Bb84, Client::Source),
+    ];
     makers
         .iter()
         .flat_map(|&(gadget, client)| {
@@ -39,7 +43,7 @@ proptest! {
     fn a_random_circuit_gives_the_plain_state(
         scheme in prop::sample::select(schemes(Params::Toy)), qubits in 1..6u32, gates in 0..200usize, optimise: bool, seed: u64,
     ) {
-        let (circuit, input) = (Generator::new(qubits, seed).unitary(gates, scheme.gadget == Gadget::Claw), seed as usize % (1 << qubits));
+        let (circuit, input) = (Generator::new(qubits, seed).unitary(gates, scheme.gadget != Gadget::Hose), seed as usize % (1 << qubits));
         let plan = Plan::with_options(&circuit, scheme, PlanOptions { statevector: true, optimise, ..PlanOptions::default() }).unwrap();
         let state = run(&plan, &bits(input, qubits), 1, seed).statevector.unwrap();
         prop_assert!(infidelity(&circuit, input, &state) < 1e-10);
@@ -53,7 +57,7 @@ proptest! {
     fn a_random_dynamic_circuit_gives_the_plain_distribution(
         scheme in prop::sample::select(schemes(Params::Toy)), qubits in 1..5u32, gates in 0..70usize, seed: u64,
     ) {
-        let (circuit, input) = (Generator::new(qubits, seed).dynamic(gates, scheme.gadget == Gadget::Claw), seed as usize % (1 << qubits));
+        let (circuit, input) = (Generator::new(qubits, seed).dynamic(gates, scheme.gadget != Gadget::Hose), seed as usize % (1 << qubits));
         let counts = run(&plan(&circuit, scheme, false), &bits(input, qubits), 300, seed).counts;
         prop_assert!(agrees(&counts, &probabilities(&circuit, input)), "{counts:?}");
     }
@@ -64,7 +68,7 @@ proptest! {
 fn every_scheme_gives_the_plain_state_at_full_size() {
     for (params, bound) in [(Params::Std128, 1e-6), (Params::Std128Precise, 1e-10)] {
         for (seed, scheme) in (0..).zip(schemes(params)) {
-            let turn = if scheme.gadget == Gadget::Claw { "rz(0.7)" } else { "tdg" };
+            let turn = if scheme.gadget != Gadget::Hose { "rz(0.7)" } else { "tdg" };
             let circuit = qasm(&format!(
                 "qubit[3] q; h q; t q[0]; cx q[0], q[1]; {turn} q[1]; h q; t q[1]; cz q[1], q[2]; t q[0];"
             ));
@@ -87,8 +91,8 @@ fn private_angles_and_a_prepared_state_match_the_same_in_the_open() {
         .with_value("a", 0.83)
         .with_value("b", std::f64::consts::FRAC_PI_2)
         .with_preparation(qasm("qubit[2] q; ry(0.4) q[1];"));
-    for params in [Params::Toy, Params::Std128] {
-        let plan = plan(&private, claw(params), true);
+    for scheme in [Params::Toy, Params::Std128].into_iter().flat_map(|params| [bb84(params), claw(params)]) {
+        let plan = plan(&private, scheme, true);
         assert_eq!(plan.gadgets(), 2);
         assert!(infidelity(&open, 0, &run(&plan, &input, 1, 1).statevector.unwrap()) < 1e-6);
     }
@@ -115,9 +119,13 @@ const TOFFOLI: &str = "qubit[3] q; ccx q[0], q[1], q[2];";
 
 #[test]
 fn leaving_out_the_key_update_gives_wrong_answers() {
-    for scheme in
-        [claw(Params::Toy), Scheme { gadget: Gadget::Hose, ..claw(Params::Toy) }, claw(Params::Std128)]
-    {
+    for scheme in [
+        claw(Params::Toy),
+        Scheme { gadget: Gadget::Hose, ..claw(Params::Toy) },
+        claw(Params::Std128),
+        bb84(Params::Toy),
+        bb84(Params::Std128),
+    ] {
         let mut plan = plan(&qasm(TOFFOLI), scheme, false);
         assert_eq!(run(&plan, &bits(3, 3), 20, 1).counts["111"], 20);
         plan.planned.schedule.stages[0].rotations[0].lands = Slots::default();

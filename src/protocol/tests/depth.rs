@@ -9,7 +9,7 @@ use crate::plan::{NoiseModel, Request};
 fn deep(scheme: Scheme, qubits: u32, rounds: usize) -> (Circuit, Plan) {
     let mut generator = Generator::new(qubits, 1);
     loop {
-        generator.rotation(scheme.gadget == Gadget::Claw);
+        generator.rotation(scheme.gadget != Gadget::Hose);
         (0..12 * qubits).for_each(|_| generator.clifford());
         if generator.circuit.instructions.len() >= rounds * (12 * qubits as usize + 1) {
             let plan = plan(&generator.circuit, scheme, true);
@@ -44,6 +44,15 @@ fn three_hundred_rounds_with_cyclic_keys() {
 fn thirty_rounds_with_chained_keys() {
     let (circuit, plan) = deep(claw(Params::Std128), 6, 30);
     check(&circuit, &plan);
+}
+
+#[test]
+fn three_hundred_cyclic_and_thirty_chained_rounds_of_bb84() {
+    for (keys, rounds) in [(Keys::Cyclic, 300), (Keys::Chain, 30)] {
+        let (circuit, plan) = deep(Scheme { keys, ..bb84(Params::Std128) }, 6, rounds);
+        assert_eq!(plan.bootstraps(), plan.gadgets());
+        check(&circuit, &plan);
+    }
 }
 
 #[test]

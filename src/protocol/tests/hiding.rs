@@ -54,7 +54,7 @@ fn the_sources_own_gadgets_and_padded_wires_average_to_maximally_mixed() {
     let gadget =
         |n: u64| match source.gadget(GadgetId { shot: n / 64, stage: 0, index: n as usize % 64 }).unwrap() {
             crate::gadget::Arrival::Sealed(sealed) => state_of(sealed),
-            crate::gadget::Arrival::Commit(_) => panic!(),
+            _ => panic!(),
         };
     for states in [(0..4096).map(wire).collect::<Vec<_>>(), (0..4096).map(gadget).collect()] {
         assert!(distance_from_mixed(&states) < 0.025);

@@ -1,3 +1,4 @@
+mod bb84;
 mod correctness;
 mod depth;
 mod hiding;
@@ -15,7 +16,11 @@ fn scheme(params: Params, gadget: Gadget, keys: Keys, client: Client) -> Scheme 
 }
 
 fn claw(params: Params) -> Scheme {
-    Scheme { params, ..Scheme::default() }
+    Scheme { params, gadget: Gadget::Claw, ..Scheme::default() }
+}
+
+fn bb84(params: Params) -> Scheme {
+    Scheme { params, gadget: Gadget::Bb84, ..Scheme::default() }
 }
 
 fn qasm(body: &str) -> Circuit {

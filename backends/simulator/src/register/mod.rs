@@ -6,8 +6,8 @@
 //! (product over axes a of diagonal_a[v_a]) (product over groups g of amplitudes_g[v on g]) |v xor flips>
 //! ```
 //!
-//! So `x`, `swap`, phases, and a `cx` that makes or unmakes a copy touch no amplitude. Only a gate
-//! between two different axes, or an `h` on one of several copies, makes a group grow.
+//! So `x`, `swap`, phases, and a `cx` that makes or unmakes a copy or meets a lone |+> or |-> touch no
+//! amplitude. Only another gate between two different axes, or an `h` on one of several copies, makes a group grow.
 
 mod axes;
 mod groups;
@@ -27,6 +27,9 @@ use crate::turns::Turns;
 
 /// A smaller probability is taken for rounding error: an amplitude under about 3e-7.
 const NEGLIGIBLE_WEIGHT: f64 = 1e-13;
+
+/// What a few roundings of an amplitude that should be 0 can leave.
+const ROUNDING_WEIGHT: f64 = 1e-28;
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Limits {
@@ -121,6 +124,9 @@ impl Register {
         if self.cx_on_links(control, target)? {
             return Ok(());
         }
+        if let Some(is_minus) = self.x_eigenvalue(target)? {
+            return self.phase(control, Turns::half_if(is_minus));
+        }
         if !is_measured_next() {
             return self.entangling_cx(control, target);
         }
@@ -143,6 +149,20 @@ impl Register {
         };
         self.axes.relink(target, sum);
         Ok(true)
+    }
+
+    /// For a qubit that is alone in |+> or |->, whether it is the latter. A `cx` leaves such a target
+    /// as it is, and kicks its sign back onto the control.
+    #[inline(always)]
+    fn x_eigenvalue(&mut self, qubit: Qubit) -> Result<Option<bool>, Error> {
+        let link = self.axes.link(qubit)?;
+        let axis = &self.axes[link.axis()];
+        if axis.is_shared() || !matches!(axis.place, Place::Alone) {
+            return Ok(None);
+        }
+        let [zero, one] = axis.deferred();
+        let (plus, minus) = ((zero + one).norm_sqr(), (zero - one).norm_sqr());
+        Ok((plus.min(minus) < ROUNDING_WEIGHT).then_some(minus > plus))
     }
 
     #[inline(never)]

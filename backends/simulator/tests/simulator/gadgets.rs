@@ -111,3 +111,21 @@ fn fused_ghz_states_agree_up_to_the_measured_parities() {
         assert_eq!(bits[first], bits[first - 3] ^ bits[first - 1]);
     }
 }
+
+#[test]
+fn a_cx_onto_a_lone_x_eigenstate_adds_no_width() {
+    let minus_by_turning = vec![h(3), phase(3, 1.0), phase(3, PI - 1.0)];
+    for target in [vec![h(3)], vec![x(3), h(3)], vec![x(3), h(3), x(3)], minus_by_turning] {
+        let ops = [entangle(3, &mut seeded(1)), vec![x(1)], target, vec![cx(1, 3), cx(2, 3)]].concat();
+        let mut shot = Simulator::new().with_max_entangled(3).start(0).unwrap();
+        run(&mut *shot, &ops).unwrap();
+        let mut expected = Reference::new(4);
+        expected.run(&ops, &[]);
+        assert!(distance(&shot.state(&qubits(0..4)).unwrap(), &expected.amplitudes) < 1e-12);
+    }
+    // A target that is slightly off, or is one of two copies, does become entangled.
+    for target in [vec![h(3), phase(3, 1e-6)], vec![h(3), cx(3, 4)]] {
+        let ops = [entangle(3, &mut seeded(1)), target, vec![cx(1, 3)]].concat();
+        assert!(run_shot(&Simulator::new().with_max_entangled(3), 0, &ops).is_err());
+    }
+}

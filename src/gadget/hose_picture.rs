@@ -6,6 +6,7 @@ use super::hose::{Hose, HoseState};
 use super::hose_graph::{HoseGraph, Link};
 use super::hose_program::HoseProgram;
 use super::pattern::Node;
+use super::svg::{BOLD, CENTRED, TO_THE_LEFT, page, stroke, text};
 
 const LEFT: u32 = 150;
 const TOP: u32 = 150;
@@ -18,11 +19,8 @@ const LEAST_WIDTH: u32 = 760;
 const PAIR: &str = r##"fill="none" stroke="#1f63b5" stroke-width="2""##;
 const BELL: &str = r##"fill="none" stroke="#333333" stroke-width="1.5" stroke-dasharray="5 4""##;
 const PATH: &str = r##"fill="none" stroke="#ffc247" stroke-width="11" stroke-linecap="round""##;
-const CENTRED: &str = r#"text-anchor="middle""#;
-const TO_THE_LEFT: &str = r#"text-anchor="end""#;
-const BOLD: &str = r#"font-weight="bold""#;
 
-pub(crate) struct Picture<'a> {
+pub(crate) struct HosePicture<'a> {
     program: &'a HoseProgram,
     hose: Hose,
     state: HoseState,
@@ -31,22 +29,13 @@ pub(crate) struct Picture<'a> {
     path: Vec<Node>,
 }
 
-fn text((x, y): (u32, u32), style: &str, words: &str) -> String {
-    let words = words.replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;");
-    format!("<text x=\"{x}\" y=\"{y}\" {style}>{words}</text>\n")
-}
-
-fn stroke(shape: &str, style: &str) -> String {
-    format!("<path d=\"{shape}\" {style}/>\n")
-}
-
 fn qubit((x, y): (u32, u32)) -> String {
     format!(
         "<circle cx=\"{x}\" cy=\"{y}\" r=\"6\" fill=\"white\" stroke=\"#111111\" stroke-width=\"1.5\"/>\n"
     )
 }
 
-impl<'a> Picture<'a> {
+impl<'a> HosePicture<'a> {
     pub fn new(program: &'a HoseProgram, key: &[bool]) -> Self {
         let (hose, state) = (program.hose(), program.state(key));
         let graph = HoseGraph::new(&state, &program.pattern());
@@ -158,25 +147,14 @@ impl<'a> Picture<'a> {
 
     pub fn svg(&self, title: &str, caption: &str) -> String {
         let legend_top = TOP + self.hose.width * ROW + 8;
-        // A letter is under 9 units wide.
-        let longest = title.chars().count().max(caption.chars().count()) as u32;
-        let width = (LEFT + self.hose.layers * LAYER + 210).max(LEAST_WIDTH).max(40 + 9 * longest);
-        let height = legend_top + 72;
-        [
-            format!(
-                "<svg xmlns=\"http://www.w3.org/2000/svg\" width=\"{width}\" height=\"{height}\" viewBox=\"0 0 {width} \
-                 {height}\" font-family=\"Helvetica, Arial, sans-serif\" font-size=\"14\" fill=\"#111111\">\n\
-                 <rect width=\"{width}\" height=\"{height}\" fill=\"white\"/>\n"
-            ),
-            text((20, 30), BOLD, title),
-            text((20, 54), "text-anchor=\"start\"", caption),
+        let width = (LEFT + self.hose.layers * LAYER + 210).max(LEAST_WIDTH);
+        let parts = [
             self.layers(),
             self.links(),
             (0..self.hose.qubits()).map(|node| qubit(self.place(Node(node)))).collect(),
             self.labels(),
             self.legend(legend_top),
-            "</svg>\n".into(),
-        ]
-        .concat()
+        ];
+        page((width, legend_top + 72), title, caption, &parts.concat())
     }
 }

@@ -1,0 +1,126 @@
+//! The BB84 gadget: it applies diag(1, e^(i mu)), where mu is the phase of an LWE ciphertext under a
+//! one-time key g. Each coefficient of g is one lone qubit, a *leaf*:
+//!
+//! | Leaf | g_i | `cx wire, leaf`, a turn of the leaf by -mask_i, and a measurement of X giving d |
+//! |---|---|---|
+//! | \|0> | 1 | turns the wire by -mask_i, and leaves Z^d on it |
+//! | \|1> | -1 | turns the wire by +mask_i, and leaves Z^d on it |
+//! | \|+> | 0 | does nothing to the wire |
+//! | \|-> | 0 | leaves Z on it |
+//!
+//! The server adds the body, so the wire turns by body - <mask, g> in all. With leaves |1>, |->, a
+//! body of 1/8 turn and the mask (1/4, 1/2), that is 1/8 + 1/4 of a turn, under Z^(d_0 + 1).
+//!
+//! In general the wire is left under Z^(k + <d, beta>), where beta marks the leaves in the Z basis and
+//! k is the parity of the |-> leaves. The source sends both encrypted.
+
+use std::ops::Range;
+
+use qfhe_backend::{Gate, Op, Preparation, Qubit};
+use rand::RngCore;
+use serde::{Deserialize, Serialize};
+use zeroize::{Zeroize, ZeroizeOnDrop, Zeroizing};
+
+use super::pattern::{Command, Node, Pattern};
+use super::supply::gate_or_idle;
+use crate::fhe::{
+    Frame, HALF, Kept, Lwe, ONE_TIME_MASK_BITS, RingSecret, Rounded, Seed, SeededRings, Turns, random_bits,
+};
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Bb84 {
+    pub leaves: u32,
+    /// Of the ring that its hints are encrypted in.
+    pub degree: usize,
+}
+
+/// The secret description of one leaf: |value> in the Z basis, and otherwise H|value>.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize, Zeroize, ZeroizeOnDrop)]
+pub(crate) struct Leaf {
+    pub in_z_basis: bool,
+    pub value: bool,
+}
+
+impl Leaf {
+    pub fn key_coefficient(&self) -> i8 {
+        i8::from(self.in_z_basis) * (1 - 2 * i8::from(self.value))
+    }
+}
+
+impl Preparation for Leaf {
+    fn qubits(&self) -> u32 {
+        1
+    }
+
+    fn write(&self, qubit: Qubit, ops: &mut Vec<Op>) {
+        ops.extend([
+            gate_or_idle(Gate::X, self.value, qubit),
+            gate_or_idle(Gate::H, !self.in_z_basis, qubit),
+        ]);
+    }
+}
+
+pub(crate) fn one_time_key(leaves: &[Leaf]) -> Zeroizing<Vec<i8>> {
+    Zeroizing::new(leaves.iter().map(Leaf::key_coefficient).collect())
+}
+
+/// The angle, in radians, by which the server turns a leaf with this word of the mask.
+pub(crate) fn leaf_angle(mask_word: u32) -> f64 {
+    Turns(u64::from(mask_word) << (64 - ONE_TIME_MASK_BITS)).negated().radians()
+}
+
+impl Bb84 {
+    pub fn random_leaves(&self, stream: &mut impl RngCore) -> Vec<Leaf> {
+        let bits = Zeroizing::new(random_bits(stream, 2 * self.leaves as usize));
+        bits.as_chunks().0.iter().map(|&[in_z_basis, value]| Leaf { in_z_basis, value }).collect()
+    }
+
+    /// The hints are beta and then k, so many to a ring ciphertext.
+    pub fn kept(&self) -> Kept {
+        Kept { stride: self.degree, run: self.degree.min(self.leaves as usize + 1) }
+    }
+
+    pub fn hint_rings(&self) -> usize {
+        (self.leaves as usize + 1).div_ceil(self.degree)
+    }
+
+    /// Encrypts beta and k.
+    pub fn hints(&self, leaves: &[Leaf], next_frame: &RingSecret<Frame>, seed: &Seed) -> SeededRings<Frame> {
+        let k = leaves.iter().fold(false, |sum, leaf| sum ^ (leaf.value & !leaf.in_z_basis));
+        let hint =
+            |place: usize| leaves.get(place).map_or(k && place == leaves.len(), |leaf| leaf.in_z_basis);
+        next_frame
+            .encrypt(seed, self.hint_rings(), self.kept(), |ring, i| HALF.times(hint(ring * self.degree + i)))
+    }
+
+    /// The part of the pattern that uses these leaves. The body goes with the first.
+    pub fn pattern(steering: &Rounded, leaves: Range<u32>) -> impl Pattern + '_ {
+        Bb84Pattern { steering, leaves }
+    }
+
+    /// Enc(k + <d, beta>), which goes into the wire's Z key.
+    pub fn byproduct(&self, hints: &SeededRings<Frame>, outcomes: &[bool]) -> Lwe<Frame> {
+        hints.sum_where(self.kept().run, |ring, i| {
+            let place = ring * self.degree + i;
+            outcomes.get(place).copied().unwrap_or(place == outcomes.len())
+        })
+    }
+}
+
+struct Bb84Pattern<'a> {
+    steering: &'a Rounded,
+    leaves: Range<u32>,
+}
+
+impl Pattern for Bb84Pattern<'_> {
+    fn for_each(&self, mut visit: impl FnMut(Command)) {
+        if self.leaves.start == 0 {
+            visit(Command::Phase(self.steering.body.radians()));
+        }
+        for leaf in self.leaves.clone() {
+            let angle = leaf_angle(self.steering.mask[leaf as usize]);
+            visit(Command::Entangle(Node::WIRE, Node(leaf)));
+            visit(Command::MeasureTurned { node: Node(leaf), angle, after: None });
+        }
+    }
+}
