@@ -39,10 +39,17 @@ pub(crate) struct SeededLevel {
 pub(crate) struct EvaluationLevel {
     pub spec: &'static Spec,
     pub(super) frame_to_small: Keyswitch,
-    bootstrap: Rows,
+    bootstrap: BootstrapKey,
     ring_to_next: Rows,
     frame_to_next: Option<Rows>,
     ring_to_claw: Option<Keyswitch>,
+}
+
+/// The bootstrap key, in the form that one kernel takes.
+enum BootstrapKey {
+    Portable(Rows),
+    #[cfg(target_arch = "x86_64")]
+    Avx2(super::avx2::BootstrapKey),
 }
 
 impl SeededLevel {
@@ -62,10 +69,24 @@ impl SeededLevel {
     }
 
     pub fn expand(&self, spec: &'static Spec) -> EvaluationLevel {
+        self.expand_with(spec, BootstrapKey::Portable(Rows::expand(&self.bootstrap, spec.bootstrap, 2)))
+    }
+
+    /// With the fastest bootstrap that there is here. Such a level cannot accumulate blindly, and its
+    /// ciphertexts differ from the portable ones, which a hose's job folder must be able to repeat.
+    pub fn expand_for_rotations(&self, spec: &'static Spec) -> EvaluationLevel {
+        #[cfg(target_arch = "x86_64")]
+        if let Some(key) = super::avx2::BootstrapKey::expand(&self.bootstrap, spec) {
+            return self.expand_with(spec, BootstrapKey::Avx2(key));
+        }
+        self.expand(spec)
+    }
+
+    fn expand_with(&self, spec: &'static Spec, bootstrap: BootstrapKey) -> EvaluationLevel {
         EvaluationLevel {
             spec,
             frame_to_small: self.frame_to_small.expand(spec),
-            bootstrap: Rows::expand(&self.bootstrap, spec.bootstrap, 2),
+            bootstrap,
             ring_to_next: Rows::expand(&self.ring_to_next, spec.recrypt, 1),
             frame_to_next: self.frame_to_next.as_ref().map(|rows| Rows::expand(rows, spec.recrypt, 1)),
             ring_to_claw: self.ring_to_claw.as_ref().map(|key| key.expand(spec)),
@@ -90,25 +111,43 @@ impl EvaluationLevel {
         let degree = self.spec.degree;
         let bits = degree.ilog2() + 1;
         let inputs: Vec<Rounded> = inputs.iter().map(|input| input.rounded(bits)).collect();
-        let (mut workspace, mut difference) = (Workspace::new(degree), vec![0; 2 * degree]);
+        let mut rotated = vec![0; 2 * degree];
         for (input, vector) in inputs.iter().zip(&mut vectors) {
             let power = (2 * degree - input.body.rounded(bits) as usize) % (2 * degree);
-            rotate_pair(&mut difference, vector.0.as_ref(), power, &vec![0; 2 * degree]);
-            vector.0.as_mut().copy_from_slice(&difference);
+            rotate_pair(&mut rotated, vector.0.as_ref(), power, &vec![0; 2 * degree]);
+            vector.0.as_mut().copy_from_slice(&rotated);
         }
+        match &self.bootstrap {
+            BootstrapKey::Portable(rows) => self.rotate_blindly(rows, &inputs, &mut vectors),
+            #[cfg(target_arch = "x86_64")]
+            BootstrapKey::Avx2(key) => key.rotate_blindly(&inputs, &mut vectors),
+        }
+        vectors.iter().map(|vector| vector.extract(0)).collect()
+    }
+
+    fn portable_rows(&self) -> &Rows {
+        match &self.bootstrap {
+            BootstrapKey::Portable(rows) => rows,
+            #[cfg(target_arch = "x86_64")]
+            BootstrapKey::Avx2(_) => unreachable!("a hose's levels are portable"),
+        }
+    }
+
+    fn rotate_blindly(&self, rows: &Rows, inputs: &[Rounded], vectors: &mut [Packed<Ring>]) {
+        let degree = self.spec.degree;
+        let (mut workspace, mut difference) = (Workspace::new(degree), vec![0; 2 * degree]);
         vectorised(
             #[inline(always)]
             || {
                 for key_bit in 0..self.spec.small_dimension {
-                    for (input, vector) in inputs.iter().zip(&mut vectors) {
+                    for (input, vector) in inputs.iter().zip(&mut *vectors) {
                         let vector = vector.0.as_mut();
                         rotate_pair(&mut difference, vector, input.mask[key_bit] as usize, vector);
-                        self.bootstrap.add_product(key_bit, &difference, vector, &mut workspace);
+                        rows.add_product(key_bit, &difference, vector, &mut workspace);
                     }
                 }
             },
         );
-        vectors.iter().map(|vector| vector.extract(0)).collect()
     }
 
     /// For encrypted bits a, gives `(-1)^a` times the constant in each test vector.
@@ -130,7 +169,7 @@ impl EvaluationLevel {
                 || {
                     chosen += &sum;
                     rotate_pair(&mut difference, chosen.0.as_ref(), power, sum.0.as_ref());
-                    self.bootstrap.add_product(key_bit, &difference, sum.0.as_mut(), &mut workspace);
+                    self.portable_rows().add_product(key_bit, &difference, sum.0.as_mut(), &mut workspace);
                 },
             );
         }
@@ -143,7 +182,12 @@ impl EvaluationLevel {
         let degree = self.spec.degree;
         let (mut chosen, mut difference) = (if_zero.clone(), vec![0; 2 * degree]);
         rotate_pair(&mut difference, if_one.0.as_ref(), 0, if_zero.0.as_ref());
-        self.bootstrap.add_product(key_bit, &difference, chosen.0.as_mut(), &mut Workspace::new(degree));
+        self.portable_rows().add_product(
+            key_bit,
+            &difference,
+            chosen.0.as_mut(),
+            &mut Workspace::new(degree),
+        );
         chosen
     }
 

@@ -10,6 +10,8 @@
 //! Ciphertexts, their linear algebra and decryption are `tfhe::core_crypto`'s. Polynomial products
 //! run on `tfhe-fft` with a fixed plan, in batches, and are tested against the stock routines.
 
+#[cfg(target_arch = "x86_64")]
+mod avx2;
 mod ciphertext;
 mod commitment;
 mod exact;

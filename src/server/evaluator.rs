@@ -90,7 +90,12 @@ impl<'a> Evaluator<'a> {
         }
         for &level in &wanted {
             if !self.expanded.contains_key(&level) {
-                self.expanded.insert(level, Arc::new(self.levels.level(level)?.expand(spec)));
+                let seeded = self.levels.level(level)?;
+                let expanded = match self.scheme.design() {
+                    Design::Bb84(_) | Design::Claw(_) => seeded.expand_for_rotations(spec),
+                    Design::Hose(_) => seeded.expand(spec),
+                };
+                self.expanded.insert(level, Arc::new(expanded));
             }
         }
         self.key_time += started.elapsed();

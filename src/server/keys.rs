@@ -8,7 +8,7 @@ use crate::fhe::{EvaluationLevel, Frame, Lwe, Packed};
 use crate::plan::{Slot, Slots, Stage};
 
 /// So many bootstraps share a pass over the key, and their accumulators still fit the cache.
-pub(super) const BOOTSTRAP_BATCH: usize = 8;
+pub(super) const BOOTSTRAP_BATCH: usize = 16;
 
 /// Ciphertexts by slot. An empty slot holds zero.
 #[derive(Clone, Default)]

@@ -10,7 +10,7 @@ fn chain(params: Params) -> KeyChain {
 }
 
 fn level(chain: &KeyChain) -> EvaluationLevel {
-    chain.publish(Level(0), &Seed::new(Some(2))).expand(chain.params.spec())
+    chain.publish(Level(0), &Seed::new(Some(2))).expand_for_rotations(chain.params.spec())
 }
 
 /// Independent encryptions of the bit `i % 2`.

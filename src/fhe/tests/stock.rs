@@ -125,3 +125,22 @@ fn the_stock_bootstrap_and_ring_keyswitch_agree_on_our_keys() {
         assert!(gap.abs() < 10.0 * noise::recrypt(spec).sqrt());
     }
 }
+
+/// The portable bootstrap is held to the stock one above.
+#[test]
+fn the_fastest_bootstrap_agrees_with_the_portable_one() {
+    let chain = chain(Params::Std128);
+    let (spec, seeded) = (chain.params.spec(), chain.publish(Level(0), &Seed::new(Some(2))));
+    let (ring, levels) = (chain.ring(Level(0)), [seeded.expand(spec), seeded.expand_for_rotations(spec)]);
+    // Neighbouring coefficients differ by far more than the noise, so a rotation off by one would show.
+    let vector = ring
+        .encrypt(&Seed::new(Some(5)), 1, Kept::ALL, |_, i| Turns((i as u64).wrapping_mul(37 << 52)))
+        .get(0);
+    let inputs = levels[0].to_small(&alternating_bits(&chain, 12));
+    let [portable, fastest] = levels.map(|level| level.bootstrap(&inputs, vec![vector.clone(); 12]));
+    for (portable, fastest) in portable.iter().zip(&fastest) {
+        assert!(
+            error(ring.phase(portable), ring.phase(fastest)).abs() < 10.0 * noise::bootstrap(spec).sqrt()
+        );
+    }
+}
