@@ -5,7 +5,7 @@ import pty
 
 import pytest
 
-from cases import CLASSICAL, T_GATE, TOFFOLI, TWO_ROUNDS
+from cases import CLASSICAL, CLAW, T_GATE, TOFFOLI, TWO_ROUNDS
 from cloud_jobs import COUNTS, SHOTS, braket_only, ibm_only, quick_job
 
 
@@ -91,10 +91,10 @@ def test_at_a_terminal_it_shows_the_job_and_asks(client, service, typed, jobs):
 @pytest.mark.parametrize(
     ("service", "arguments", "reason"),
     [
-        ("ibm", [T_GATE.file, "--params", "std128"], "--params toy"),
+        ("ibm", [T_GATE.file, *CLAW, "--params", "std128"], "--params toy"),
         ("ibm", [T_GATE.file, "--shots", 10**8], "--shots"),
         ("braket", [TOFFOLI.file, *CLASSICAL], "20"),
-        ("braket", [TWO_ROUNDS.file], "round"),
+        ("braket", [TWO_ROUNDS.file, *CLAW], "--gadget bb84"),
         ("braket", [T_GATE.file, "--shots", 20_001], "20000"),
     ],
     indirect=["service"],

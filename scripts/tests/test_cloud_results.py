@@ -3,11 +3,12 @@
 import pytest
 
 from binomial import assert_sampled_from
-from cases import CLASSICAL, CLAW, HOSE, SIGNED_T, T_GATE, TOFFOLI, TWO_ROUNDS, name_of
+from cases import BB84, CLASSICAL, CLAW, HOSE, SIGNED_T, T_GATE, THREE_ROUNDS, TOFFOLI, TWO_ROUNDS, name_of
 from cloud_jobs import braket_only, ibm_only
 from standins import ibm_device
 
 ONE_ROUND = [(T_GATE, CLAW), (SIGNED_T, CLAW), (TOFFOLI, CLAW), (SIGNED_T, CLASSICAL)]
+ANY_DEPTH = [(TOFFOLI, BB84), (TWO_ROUNDS, BB84), (THREE_ROUNDS, BB84)]
 
 
 def check_run(client, service, case, *flags):
@@ -19,7 +20,7 @@ def check_run(client, service, case, *flags):
 
 @ibm_only
 @pytest.mark.parametrize(("program", "flags"), [("executor", []), ("sampler", ["--ibm-sampler"])])
-@pytest.mark.parametrize(("case", "scheme"), [*ONE_ROUND, (TWO_ROUNDS, CLAW)], ids=name_of)
+@pytest.mark.parametrize(("case", "scheme"), [*ONE_ROUND, (TWO_ROUNDS, CLAW), *ANY_DEPTH], ids=name_of)
 def test_through_ibm(client, service, program, flags, case, scheme):
     check_run(client, service, case, *scheme, "--backend", service.backend, *flags)
     assert service.jobs[0].request["program_id"] == program
@@ -35,7 +36,7 @@ def test_wider_programs_through_ibm(client, service, case, scheme):
 
 @braket_only
 @pytest.mark.parametrize("device", ["backend", "simulator_backend"])
-@pytest.mark.parametrize(("case", "scheme"), ONE_ROUND, ids=name_of)
+@pytest.mark.parametrize(("case", "scheme"), ONE_ROUND + ANY_DEPTH, ids=name_of)
 def test_through_braket(client, service, device, case, scheme):
     check_run(client, service, case, *scheme, "--backend", getattr(service, device))
 
@@ -61,3 +62,9 @@ def test_an_export_needs_only_ibms_configuration(qfhe):
     rows = zip(*outcomes.values(), strict=True)
     memory = ["".join(str(int(bit)) for register in row for bit in register)[::-1] for row in rows]
     assert qfhe.decrypt(memory) == {"111": 10}
+
+
+def test_a_job_that_was_sent_with_the_claw_resumes_without_naming_it(client, service):
+    arguments = ["submit", *SIGNED_T.arguments(), "--backend", service.backend, "--job", "job", "--yes"]
+    assert client(*arguments, *CLAW)["id"] == client(*arguments)["id"]
+    assert (client("fetch", "job", "--wait")["gadget"], service.jobs_made) == ("claw", 1)

@@ -5,7 +5,7 @@ import pytest
 from openqasm3 import ast
 from qiskit import qasm2, qasm3
 
-from cases import CLASSICAL, CLAW, EIGHT_ROUNDS, HOSE, T_GATE, TELEPORT, TWO_ROUNDS, name_of
+from cases import BB84, CLASSICAL, CLAW, EIGHT_ROUNDS, HOSE, T_GATE, TELEPORT, TWO_ROUNDS, name_of
 
 
 def count_measurements(program):
@@ -15,7 +15,9 @@ def count_measurements(program):
 
 @pytest.mark.parametrize("dialect", ["qasm3", "braket", "extern", "ibm", "iqm"])
 @pytest.mark.parametrize(
-    ("case", "scheme"), [(T_GATE, HOSE), (TELEPORT, CLASSICAL), (TWO_ROUNDS, CLAW)], ids=name_of
+    ("case", "scheme"),
+    [(T_GATE, HOSE), (TELEPORT, CLASSICAL), (TWO_ROUNDS, CLAW), (EIGHT_ROUNDS, BB84)],
+    ids=name_of,
 )
 def test_each_openqasm_3_dialect_parses(qfhe, dialect, case, scheme):
     arguments = ["export", *case.arguments(), *scheme, "--dialect", dialect, "--job", "job"]
@@ -27,7 +29,7 @@ def test_each_openqasm_3_dialect_parses(qfhe, dialect, case, scheme):
     assert count_measurements(program) + program.count("measure_ff(") == report["measurements"]
 
 
-@pytest.mark.parametrize("scheme", [CLAW, HOSE, CLASSICAL], ids=name_of)
+@pytest.mark.parametrize("scheme", [BB84, CLAW, HOSE, CLASSICAL], ids=name_of)
 def test_a_transcript_parses(qfhe, scheme):
     flags = ["--params", "toy", "--shots", 1, "--emit-qasm", "sent.qasm"]
     report = qfhe("run", *TWO_ROUNDS.arguments(), *scheme, *flags)
@@ -37,7 +39,7 @@ def test_a_transcript_parses(qfhe, scheme):
 
 @pytest.mark.parametrize(("dialect", "load"), [("qasm3", qasm3.loads), ("qasm2", qasm2.loads)])
 def test_qiskit_counts_what_export_reports(qfhe, dialect, load):
-    report = qfhe("export", *TELEPORT.arguments(), "--dialect", dialect, "--job", "job")
+    report = qfhe("export", *TELEPORT.arguments(), *CLAW, "--dialect", dialect, "--job", "job")
     circuit = load((qfhe.folder / report["program"]).read_text())
     gates = circuit.count_ops()
     found = (circuit.num_qubits, gates["measure"], gates["if_else"], circuit.num_nonlocal_gates())
@@ -47,7 +49,7 @@ def test_qiskit_counts_what_export_reports(qfhe, dialect, load):
 
 
 def test_a_std128_gadget_exports_and_parses(qfhe):
-    report = qfhe("export", T_GATE.file, "--params", "std128", "--job", "job")
+    report = qfhe("export", T_GATE.file, *CLAW, "--params", "std128", "--job", "job")
     program = (qfhe.folder / report["program"]).read_text()
     assert program.count("= measure") == report["qubits"] == report["qubits_per_gadget"] + 1
     # The reference parser takes minutes over it all, so it gets the two ends, each of whole statements.

@@ -6,6 +6,7 @@ import pytest
 
 from binomial import assert_sampled_from
 from cases import (
+    BB84,
     CLASSICAL,
     CLAW,
     CYCLIC,
@@ -51,11 +52,17 @@ def through_aer(qfhe):
 @pytest.mark.parametrize(
     ("case", "scheme", "rounds"),
     [
-        *[(case, scheme, 1) for case in (T_GATE, SIGNED_T, TOFFOLI) for scheme in (CLAW, HOSE, CLASSICAL)],
-        *[(TWO_ROUNDS, scheme, 2) for scheme in (CLAW, CLASSICAL, CYCLIC, CYCLIC + CLASSICAL)],
-        *[(THREE_ROUNDS, scheme, 3) for scheme in (CLAW, CYCLIC)],
+        *[
+            (case, scheme, 1)
+            for case in (T_GATE, SIGNED_T, TOFFOLI)
+            for scheme in (BB84, CLAW, HOSE, CLASSICAL)
+        ],
+        *[(TWO_ROUNDS, scheme, 2) for scheme in (BB84, CLAW, CLASSICAL, CYCLIC, CYCLIC + CLASSICAL)],
+        *[(THREE_ROUNDS, scheme, 3) for scheme in (BB84, CLAW, CYCLIC + CLAW)],
+        (TELEPORT, BB84, 1),
         (TELEPORT, CLAW, 1),
         (TELEPORT, CLASSICAL, 1),
+        (PRIVATE_ANGLES, BB84, 2),
         (PRIVATE_ANGLES, CLAW, 2),
     ],
     ids=name_of,
@@ -63,6 +70,26 @@ def through_aer(qfhe):
 def test_qasm3_runs_on_aer(qfhe, case, scheme, rounds):
     assert qfhe("export", *case.arguments(), *scheme, "--job", "job")["rounds"] == rounds
     check_exports(qfhe, case, scheme, through_aer(qfhe))
+
+
+@pytest.mark.parametrize(
+    ("case", "flags"),
+    [
+        (SIGNED_T, ("--params=std128",)),
+        # Qiskit reads OpenQASM 2 much the faster.
+        (TOFFOLI, ("--params=std128", "--dialect=qasm2")),
+        (SIGNED_T, ("--params=std128", "--dialect=qasm2", "--ancillas=3")),
+        (SIGNED_T, ("--params=std128-precise", "--dialect=qasm2")),
+    ],
+    ids=name_of,
+)
+def test_a_full_size_export_runs_on_aers_state_vector(qfhe, case, flags):
+    case, shots = case if case is TOFFOLI else case.made_certain(qfhe.folder), 12
+    report = qfhe("export", *case.arguments(), *flags, "--job", "job")
+    assert report["qubits"] == len(case.bits) + (3 if "--ancillas=3" in flags else 1)
+    assert report["qubits_per_gadget"] >= 1024
+    counts = run_on_aer((qfhe.folder / report["program"]).read_text(), shots).get_counts()
+    assert qfhe.decrypt(counts) == dict.fromkeys(case.plain(), shots)
 
 
 def test_two_rounds_of_the_hose_run_on_aer(qfhe):
@@ -80,7 +107,9 @@ def test_three_rounds_with_a_classical_client_run_on_aer(qfhe):
         *[("qasm2", case, CLAW) for case in (SIGNED_T, TWO_ROUNDS, THREE_ROUNDS, TOFFOLI, TELEPORT)],
         ("qasm2", SIGNED_T, HOSE),
         ("qasm2", TWO_ROUNDS, CLASSICAL),
+        ("qasm2", TELEPORT, BB84),
         ("ibm", TWO_ROUNDS, CLAW),
+        ("ibm", THREE_ROUNDS, BB84),
     ],
     ids=name_of,
 )
@@ -90,7 +119,14 @@ def test_other_dialects_run_on_aer(qfhe, dialect, case, scheme):
 
 @pytest.mark.parametrize(
     ("case", "scheme"),
-    [(T_GATE, CLAW), (SIGNED_T, CLAW), (TWO_ROUNDS, CLAW), (TOFFOLI, CLAW), (SIGNED_T, CLASSICAL)],
+    [
+        (T_GATE, CLAW),
+        (SIGNED_T, CLAW),
+        (TWO_ROUNDS, CLAW),
+        (TOFFOLI, CLAW),
+        (SIGNED_T, CLASSICAL),
+        (TOFFOLI, BB84),
+    ],
     ids=name_of,
 )
 def test_braket_runs_on_its_local_simulator(qfhe, case, scheme):
@@ -100,7 +136,7 @@ def test_braket_runs_on_its_local_simulator(qfhe, case, scheme):
     check_exports(qfhe, case, (*scheme, "--dialect", "braket"), run)
 
 
-@pytest.mark.parametrize("scheme", [CLAW, HOSE, CLASSICAL], ids=name_of)
+@pytest.mark.parametrize("scheme", [BB84, CLAW, HOSE, CLASSICAL], ids=name_of)
 def test_data_bits_are_uniform_over_fresh_exports(qfhe, scheme):
     # Enough to notice any one bit that is left unpadded. Qiskit reads OpenQASM 2 much the faster.
     exports = 160

@@ -6,7 +6,19 @@ import subprocess
 import openqasm3
 import pytest
 
-from cases import CLASSICAL, CLAW, CYCLIC, EIGHT_ROUNDS, HOSE, MIRROR, T_GATE, THREE_ROUNDS, name_of
+from cases import (
+    BB84,
+    CLASSICAL,
+    CLAW,
+    CYCLIC,
+    EIGHT_ROUNDS,
+    HOSE,
+    MIRROR,
+    T_GATE,
+    THREE_ROUNDS,
+    TWO_ROUNDS,
+    name_of,
+)
 from control_system import Coprocessor, Shot
 
 # A wrong correction or pad spoils about half of the shots.
@@ -23,22 +35,35 @@ def run_shot(qfhe, program):
 
 @pytest.mark.parametrize(
     ("case", "scheme"),
-    [(EIGHT_ROUNDS, CLAW), (EIGHT_ROUNDS, CYCLIC), (THREE_ROUNDS, HOSE), (MIRROR, CLASSICAL)],
+    [
+        (EIGHT_ROUNDS, CLAW),
+        (EIGHT_ROUNDS, CYCLIC + CLAW),
+        (EIGHT_ROUNDS, BB84),
+        (THREE_ROUNDS, HOSE),
+        (MIRROR, CLASSICAL),
+    ],
     ids=name_of,
 )
 def test_deep_circuits_run_through_the_coprocessor(qfhe, case, scheme):
     # A classical client has no quantum input.
     case = case if scheme == CLASSICAL else case.made_certain(qfhe.folder)
     assert case.plain() == {"1": 1}
-    assert "can branch on at most" in qfhe.refusal("export", *case.arguments(), *scheme, "--job", "job")
+    if scheme != BB84:
+        assert "can branch on at most" in qfhe.refusal("export", *case.arguments(), *scheme, "--job", "job")
     for seed in range(EXPORTS):
         program = openqasm3.parse(qfhe.export(*case.arguments(), *scheme, "--dialect=extern", "--seed", seed))
         assert qfhe.decrypt([run_shot(qfhe, program) for _ in range(SHOTS)]) == {"1": SHOTS}
 
 
+def test_two_full_size_rounds_run_through_the_coprocessor(qfhe):
+    case = TWO_ROUNDS.made_certain(qfhe.folder)
+    program = openqasm3.parse(qfhe.export(*case.arguments(), "--params=std128", "--dialect=extern"))
+    assert qfhe.decrypt([run_shot(qfhe, program)]) == {"0": 1}
+
+
 @pytest.mark.parametrize("line", ["", "01\n", "0101\n", "012\n"])
 def test_a_wrong_line_of_outcomes_is_refused(qfhe, line):
-    qfhe.export(T_GATE.file, "--dialect", "extern")
+    qfhe.export(T_GATE.file, *CLAW, "--dialect", "extern")
     reading, writing = os.pipe()
     os.write(writing, line.encode())
     os.close(writing)

@@ -34,7 +34,7 @@ pub(super) struct Args {
     /// A saved device description to route for, as `qfhe devices NAME` prints it
     #[arg(long, value_name = "FILE")]
     device: Option<PathBuf>,
-    /// Spread the BB84 leaves over so many qubits, which take fewer resets [default: 1]
+    /// Spread the BB84 leaves over so many qubits, which take fewer resets [default: 1, or 2 if that is cheaper on the device]
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(1..))]
     ancillas: Option<u32>,
     /// Replace an export that is already there
@@ -72,7 +72,7 @@ impl ProgramReport {
                 plan.scheme.gadget
             )));
         }
-        let (job, stats) = Job::build(&plan, source, salt, dialect, device, ancillas.unwrap_or(1))?;
+        let (job, stats) = Job::build(&plan, source, salt, dialect, device, ancillas)?;
         let report =
             Self { dialect, stats, cost: Cost::of(plan.scheme, plan.schedule()), bytes: job.program().len() };
         Ok((job, report))

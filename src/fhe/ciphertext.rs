@@ -110,6 +110,11 @@ impl<K> Lwe<K> {
         }
     }
 
+    /// A ciphertext that gives this one when doubled, but for each word's lowest bit.
+    pub(super) fn halved(&self) -> Self {
+        Self::from_words(self.0.as_ref().iter().map(|word| word >> 1).collect())
+    }
+
     /// A ring ciphertext with this plaintext in coefficient 0. The others are meaningless.
     pub(super) fn embed(&self) -> Packed<K> {
         let mut words = Vec::with_capacity(2 * self.dimension());
@@ -168,6 +173,10 @@ impl<K> AddAssign<&Self> for Packed<K> {
 }
 
 impl SmallLwe {
+    pub(super) fn from_words(words: Vec<u32>) -> Self {
+        Self(LweCiphertext::from_container(words, CiphertextModulus::new_native()))
+    }
+
     pub fn plus(mut self, plaintext: Turns) -> Self {
         lwe_ciphertext_plaintext_add_assign(&mut self.0, Plaintext(plaintext.rounded(32)));
         self

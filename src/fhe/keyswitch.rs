@@ -6,11 +6,9 @@
 use rand::Rng;
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
-use tfhe::core_crypto::prelude::{
-    CiphertextModulus, DecompositionBaseLog, DecompositionLevelCount, LweCiphertext, SignedDecomposer,
-};
+use tfhe::core_crypto::prelude::{DecompositionBaseLog, DecompositionLevelCount, SignedDecomposer};
 
-use super::ciphertext::{Lwe, SmallLwe, Turns};
+use super::ciphertext::{Lwe, SmallLwe};
 use super::params::Spec;
 use super::random::{Seed, rounded_gaussian};
 use super::ring::vectorised;
@@ -99,10 +97,7 @@ impl Keyswitch {
                 }
             },
         );
-        let finish = |(output, input): (Vec<u32>, &Lwe<K>)| {
-            let switched = SmallLwe(LweCiphertext::from_container(output, CiphertextModulus::new_native()));
-            switched.plus(Turns(*input.0.get_body().data))
-        };
+        let finish = |(output, input): (Vec<u32>, &Lwe<K>)| SmallLwe::from_words(output).plus(input.body());
         outputs.into_iter().zip(inputs).map(finish).collect()
     }
 }

@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::ciphertext::{Frame, Lwe, Packed, QUARTER, Ring, Rounded, SmallLwe};
+use super::ciphertext::{Frame, Lwe, Packed, QUARTER, Ring, Rounded, SmallLwe, Turns};
 use super::gadget_product::{Rows, Workspace};
 use super::keyswitch::{Keyswitch, SeededKeyswitch};
 use super::params::{Keys, Spec};
@@ -103,6 +103,24 @@ impl EvaluationLevel {
 
     pub fn to_small(&self, inputs: &[Lwe<Frame>]) -> Vec<SmallLwe> {
         self.frame_to_small.apply(inputs)
+    }
+
+    /// For parameters with no noise, and keyswitch masks that are multiples of q/4: each bit under the
+    /// small key with every word a multiple of q/2. Its words, mask first, are then bits, and adding
+    /// ciphertexts XORs them.
+    pub fn to_small_modulo_two(&self, inputs: &[Lwe<Frame>]) -> Vec<Vec<bool>> {
+        debug_assert!(self.spec.steers_by_parities());
+        // Switching half the ciphertext and doubling the result keeps the phase, and doubles the masks.
+        let halves: Vec<Lwe<Frame>> = inputs.iter().map(Lwe::halved).collect();
+        let doubled = |&word: &u32| Turns(u64::from(word) << 33).rounded(1) == 1;
+        self.to_small(&halves).iter().map(|small| small.0.as_ref().iter().map(doubled).collect()).collect()
+    }
+
+    /// [`Self::signed`] for ciphertexts in the form that [`Self::to_small_modulo_two`] gives.
+    pub fn signed_modulo_two(&self, bits: &[Vec<bool>], vector: &Packed<Ring>) -> Vec<Lwe<Ring>> {
+        let widen =
+            |words: &Vec<bool>| SmallLwe::from_words(words.iter().map(|&bit| u32::from(bit) << 31).collect());
+        self.signed(&bits.iter().map(widen).collect::<Vec<_>>(), vec![vector.clone(); bits.len()])
     }
 
     /// Turns each test vector back by its input's phase, and extracts coefficient 0. A phase in

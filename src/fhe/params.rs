@@ -180,6 +180,11 @@ impl Params {
 }
 
 impl Spec {
+    /// Whether a small ciphertext can be cut down to three bits, which a device can compute itself.
+    pub fn steers_by_parities(&self) -> bool {
+        self.small_dimension == 2 && self.small_noise == 0.0 && self.small_mask_bits <= 2
+    }
+
     /// How many bits the claw's key has.
     pub fn claw_dimension(&self) -> usize {
         if self.short_claw_key { self.small_dimension } else { self.degree }

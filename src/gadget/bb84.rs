@@ -98,6 +98,12 @@ impl Bb84 {
         Bb84Pattern { steering, leaves }
     }
 
+    /// Enc(beta_i) for each leaf: what the byproduct gains if that leaf's outcome is 1.
+    pub fn weights(&self, hints: &SeededRings<Frame>) -> Vec<Lwe<Frame>> {
+        let beta = hints.get(0);
+        (0..self.leaves as usize).map(|leaf| beta.extract(leaf)).collect()
+    }
+
     /// Enc(k + <d, beta>), which goes into the wire's Z key.
     pub fn byproduct(&self, hints: &SeededRings<Frame>, outcomes: &[bool]) -> Lwe<Frame> {
         hints.sum_where(self.kept().run, |ring, i| {

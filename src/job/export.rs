@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use qfhe_backend::{Device, Dialect, Readout, Recorder, Stats};
+use qfhe_backend::{Device, Dialect, Readout, Stats};
 use serde::{Deserialize, Serialize};
 
 use crate::client::{Outcome, Source};
@@ -43,27 +43,14 @@ impl Job {
         salt: Seed,
         dialect: Dialect,
         device: Option<&Device>,
-        ancillas: u32,
+        ancillas: Option<u32>,
     ) -> Result<(Self, Stats), Error> {
         let levels = source.key().publisher(salt.clone());
         let mut evaluator = Evaluator::new(plan.scheme, plan.schedule(), &levels, &source);
-        let mut batch = if dialect == Dialect::Extern {
-            server::external::build(&evaluator, ancillas)?
-        } else {
-            server::batch::build(&mut evaluator, ancillas)?
-        };
+        let (compiled, layout) = super::compile::cheapest(&mut evaluator, dialect, device, ancillas)?;
         drop(evaluator);
-        // The recorder is the back end here: it opens the preparations into the program's text.
-        let mut recorder = Recorder::new();
-        batch.segment.run_on(&mut recorder)?;
-        let compiled = recorder.into_program(batch.registers, batch.externs).compile(dialect, device)?;
-        let secrets = Secrets {
-            source,
-            salt,
-            schedule: plan.schedule().clone(),
-            layout: batch.layout,
-            program: compiled.source,
-        };
+        let secrets =
+            Secrets { source, salt, schedule: plan.schedule().clone(), layout, program: compiled.source };
         Ok((Self { secrets, readout: compiled.readout }, compiled.stats))
     }
 

@@ -1,5 +1,6 @@
 //! Job folders: a program for another toolchain or a cloud device, and what decrypts its results.
 
+mod compile;
 mod export;
 mod submission;
 

@@ -132,6 +132,36 @@ impl Schedule {
         self.stages.iter().map(|stage| stage.refreshed.iter().count()).sum()
     }
 
+    /// For each rotation of each stage in turn, the earlier gadgets whose byproducts are in its X key.
+    /// It follows the schedule with a set of gadgets, numbered from 0, in place of each ciphertext.
+    pub fn byproducts_in_x_keys(&self) -> impl Iterator<Item = Vec<Slots>> + '_ {
+        let (mut slots, mut first_gadget) = (Vec::<Slots>::new(), 0);
+        let add = |slots: &mut Vec<Slots>, targets: &Slots, gadgets: &Slots| {
+            slots.resize(slots.len().max(targets.highest().map_or(0, |slot| slot + 1)), Slots::default());
+            targets.iter().for_each(|slot| slots[slot] ^= gadgets);
+        };
+        self.stages.iter().enumerate().map(move |(index, stage)| {
+            for (slot, targets) in &stage.folds {
+                let folded = slots.get_mut(*slot).map(std::mem::take).unwrap_or_default();
+                add(&mut slots, targets, &folded);
+            }
+            let in_key = |rotation: &Rotation| {
+                let mut key = Slots::default();
+                rotation.key.iter().filter_map(|slot| slots.get(slot)).for_each(|gadgets| key ^= gadgets);
+                key
+            };
+            let keys = stage.rotations.iter().map(in_key).collect();
+            // The last round's byproducts steer nothing, and there may be very many.
+            if index + 2 < self.stages.len() {
+                for (gadget, rotation) in (first_gadget..).zip(&stage.rotations) {
+                    add(&mut slots, &rotation.lands, &[gadget].into_iter().collect());
+                }
+            }
+            first_gadget += stage.rotations.len();
+            keys
+        })
+    }
+
     pub fn output_keys(&self) -> impl Iterator<Item = &Slots> {
         let of_state = self.state.iter().flat_map(|state| state.keys.iter().flatten());
         self.outputs.iter().map(|bit| &bit.key).chain(of_state)

@@ -39,6 +39,10 @@ impl Slots {
         self.0.is_empty()
     }
 
+    pub fn len(&self) -> usize {
+        self.0.iter().map(|(_, word)| word.count_ones() as usize).sum()
+    }
+
     pub fn highest(&self) -> Option<Slot> {
         let &(index, word) = self.0.last()?;
         Some(index as usize * 64 + word.checked_ilog2()? as usize)

@@ -4,16 +4,17 @@
 
 use std::ops::Range;
 
-use qfhe_backend::{Bit, Condition, Op, Register, Segment};
+use qfhe_backend::{Bit, Op, Register, Segment};
 
 use super::evaluator::Evaluator;
 use super::layout::{Layout, PlacedGadget};
 use super::results::ShotResult;
-use super::steering_table::{Dependencies, tabulate};
 use super::writer::Writer;
+use super::{parity_steering, steering_table};
 use crate::error::Error;
-use crate::gadget::pattern::{Node, Part, Placement};
-use crate::gadget::{GadgetId, Scheme};
+use crate::gadget::pattern::{Node, Placement};
+use crate::gadget::{Arrival, Design, Gadget, GadgetId, Scheme};
+use crate::plan::{Rotation, Schedule};
 
 /// The most gadget qubits that one program may go through, counted over all uses and branches.
 const MAX_NODES: u64 = 1_600_000;
@@ -38,47 +39,57 @@ pub(super) fn check_size(scheme: Scheme, gadgets: u64) -> Result<(), Error> {
     Ok(())
 }
 
-pub(crate) fn build(evaluator: &mut Evaluator<'_>, ancillas: u32) -> Result<Batch, Error> {
-    let (scheme, design) = (evaluator.scheme, evaluator.scheme.design());
-    check_size(scheme, evaluator.schedule.gadgets() as u64)?;
-    let dependencies = Dependencies::find(scheme, evaluator.schedule)?;
-    check_size(scheme, dependencies.most_entries)?;
-    let layout = tabulate(evaluator, &dependencies)?;
-
-    let segment = write(evaluator, &layout, ancillas, |placement, gadget, nodes, ops| {
-        let pattern = |steering| design.pattern_of(steering, nodes.clone());
-        if let [steering] = &gadget.table[..] {
-            return placement.lower(&pattern(steering), ops);
-        }
-        let entries: Vec<_> =
-            gadget.table.iter().map(|steering| placement.lower_in_parts(&pattern(steering))).collect();
-        // The gadget's own commitment may be in the register by now, though it does not steer it.
-        let own_bits = gadget.steering_nodes.iter().filter(|&&node| node >= design.qubits()).count();
-        for part in Part::ALL {
-            if part != design.steered_part() {
-                ops.extend(&entries[0][part as usize]);
-                continue;
-            }
-            for (value, entry) in entries.iter().cycle().take(entries.len() << own_bits).enumerate() {
-                let condition = Condition {
-                    first: Bit(layout.data_bits),
-                    width: layout.steer_bits as u8,
-                    value: value as u16,
-                };
-                ops.push(Op::If(condition, entry[part as usize].len() as u32));
-                ops.extend(&entry[part as usize]);
-            }
-        }
-    })?;
-    Ok(Batch { segment, registers: layout.registers(), externs: Vec::new(), layout })
+/// One of the equivalent ways to write a program, which cost more or less on different devices.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Form {
+    /// How many qubits lone leaves take turns on.
+    pub ancillas: u32,
+    /// Whether the device can branch. If not, each conditional gate will become a controlled one.
+    pub has_branches: bool,
+    /// Whether a long parity may be summed in a qubit and measured, to be used as one bit.
+    pub gathers_parities: bool,
 }
 
-/// Writes the whole schedule as one segment, with `pattern` writing each gadget's pattern.
+/// Whether the program's later rounds are steered by parities of earlier outcomes.
+pub(crate) fn steers_by_parities(scheme: Scheme, schedule: &Schedule) -> bool {
+    let is_steered = || schedule.byproducts_in_x_keys().flatten().any(|gadgets| !gadgets.is_empty());
+    scheme.gadget == Gadget::Bb84 && scheme.params.spec().steers_by_parities() && is_steered()
+}
+
+pub(crate) fn build(evaluator: &mut Evaluator<'_>, form: Form) -> Result<Batch, Error> {
+    check_size(evaluator.scheme, evaluator.schedule.gadgets() as u64)?;
+    if steers_by_parities(evaluator.scheme, evaluator.schedule) {
+        parity_steering::build(evaluator, form)
+    } else {
+        steering_table::build(evaluator, form.ancillas)
+    }
+}
+
+/// The place in a program where one gadget goes.
+pub(super) struct Site<'a> {
+    pub writer: &'a mut Writer,
+    pub segment: &'a mut Segment,
+    pub rotation: &'a Rotation,
+    pub placed: &'a PlacedGadget,
+    layout: &'a Layout,
+    stage: usize,
+    arrival: Arrival,
+}
+
+impl Site<'_> {
+    /// Brings the gadget, as [`Writer::gadget`] does.
+    pub fn bring(self, consume: impl FnMut(&Placement<&dyn Fn(Node) -> Bit>, Range<u32>, &mut Vec<Op>)) {
+        let bit: &dyn Fn(Node) -> Bit = &|node| self.layout.bit(self.placed, node);
+        self.writer.gadget(self.segment, self.stage, self.rotation, self.arrival, bit, consume);
+    }
+}
+
+/// Writes the whole schedule as one segment, with `write_gadget` writing each gadget in turn.
 pub(super) fn write(
     evaluator: &Evaluator<'_>,
     layout: &Layout,
     ancillas: u32,
-    mut pattern: impl FnMut(&Placement<&dyn Fn(Node) -> Bit>, &PlacedGadget, Range<u32>, &mut Vec<Op>),
+    mut write_gadget: impl FnMut(Site<'_>),
 ) -> Result<Segment, Error> {
     let (scheme, schedule) = (evaluator.scheme, evaluator.schedule);
     let (mut writer, mut segment) = (Writer::new(scheme, schedule, ancillas, true), Segment::default());
@@ -91,13 +102,11 @@ pub(super) fn write(
     );
     writer.input(&mut segment, evaluator.input(0)?.1);
     for (stage_index, (stage, gadgets)) in schedule.stages.iter().zip(&layout.gadgets).enumerate() {
-        for (index, (rotation, gadget)) in stage.rotations.iter().zip(gadgets).enumerate() {
+        for (index, (rotation, placed)) in stage.rotations.iter().zip(gadgets).enumerate() {
             writer.steps_before(&mut segment, stage, index);
             let arrival = evaluator.supply.gadget(GadgetId { shot: 0, stage: stage_index, index })?;
-            let bit: &dyn Fn(Node) -> Bit = &|node| layout.bit(gadget, node);
-            writer.gadget(&mut segment, stage_index, rotation, arrival, bit, |placement, nodes, ops| {
-                pattern(placement, gadget, nodes, ops);
-            });
+            let (writer, segment) = (&mut writer, &mut segment);
+            write_gadget(Site { writer, segment, rotation, placed, layout, stage: stage_index, arrival });
         }
         writer.steps_before(&mut segment, stage, stage.rotations.len());
     }
@@ -116,9 +125,13 @@ pub(crate) fn replay(
         let mut group: Vec<_> = shots.iter().map(|&bits| (start.clone(), bits)).collect();
         evaluator.walk(&mut group, |round, keys, bits| {
             for (index, gadget) in layout.gadgets[round.index].iter().enumerate() {
-                let steering = match layout.steering(gadget, bits) {
-                    Some(steering) => steering.clone(),
-                    None => round.steer(keys, 0, index..index + 1)?.remove(0),
+                let steering = match round.design {
+                    // Its key update does not depend on how it was steered.
+                    Design::Bb84(_) => round.design.blank_steering(),
+                    Design::Claw(_) | Design::Hose(_) => match layout.steering(gadget, bits) {
+                        Some(steering) => steering.clone(),
+                        None => round.steer(keys, 0, index..index + 1)?.remove(0),
+                    },
                 };
                 let outcomes: Vec<bool> =
                     (0..layout.nodes).map(|node| bits[layout.bit(gadget, Node(node)).0 as usize]).collect();

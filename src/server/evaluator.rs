@@ -37,8 +37,8 @@ pub(super) struct Round<'a> {
     pub index: usize,
     pub stage: &'a Stage,
     pub design: Design,
-    supply: &'a dyn Supply,
-    levels: Vec<Arc<EvaluationLevel>>,
+    pub supply: &'a dyn Supply,
+    pub levels: Vec<Arc<EvaluationLevel>>,
     undrawn: Range<usize>,
 }
 

@@ -1,6 +1,8 @@
 //! Evaluation through a classical co-processor: the program asks it for each gadget's steering and
 //! tells it the outcomes. Call n is the n-th gadget.
 
+use std::ops::Range;
+
 use qfhe_backend::{Bit, ExternCall, Op, Qubit};
 use serde::Serialize;
 
@@ -30,7 +32,7 @@ pub(crate) fn build(evaluator: &Evaluator<'_>, ancillas: u32) -> Result<Batch, E
     let (mut externs, blank) = (Vec::new(), design.blank_steering());
     // The call under way, and how many of its answers have been used.
     let (mut call, mut used) = (0, 0);
-    let segment = write(evaluator, &layout, ancillas, |placement, _, nodes, ops| {
+    let mut consume = |placement: &Placement<&dyn Fn(Node) -> Bit>, nodes: Range<u32>, ops: &mut Vec<Op>| {
         let mut ask = |extern_call| {
             externs.push(extern_call);
             Op::Extern(externs.len() as u32 - 1)
@@ -53,7 +55,8 @@ pub(crate) fn build(evaluator: &Evaluator<'_>, ancillas: u32) -> Result<Batch, E
             ops.extend((0..layout.nodes).map(report).map(ask));
             (call, used) = (call + 1, 0);
         }
-    })?;
+    };
+    let segment = write(evaluator, &layout, ancillas, |site| site.bring(&mut consume))?;
     Ok(Batch { segment, registers: layout.registers(), externs, layout })
 }
 

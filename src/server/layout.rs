@@ -1,7 +1,7 @@
 //! Where a batch program's outcomes are, and how each gadget was steered. Job folders store it.
 //!
-//! The bits are three registers: `data`, the padded results; `steer`, the outcomes on which later
-//! rounds depend; and `gadget`, all other outcomes.
+//! The bits are three registers: `data`, the padded results; `steer`, the outcomes that a steering
+//! table branches on, or the parities that were gathered; and `gadget`, all other outcomes.
 
 use qfhe_backend::{Bit, Register};
 use serde::{Deserialize, Serialize};
@@ -26,7 +26,7 @@ pub(crate) struct PlacedGadget {
     /// Where in `gadget` its other outcomes start.
     pub first_other: u32,
     /// Its steering for each value of the `steer` bits before its own. It has one entry if they do
-    /// not matter, and none if a co-processor steers it.
+    /// not matter, and none if a co-processor steers it. If parities do, it has one for each mask.
     pub table: Vec<Rounded>,
 }
 
@@ -43,9 +43,9 @@ impl Layout {
     }
 
     pub(super) fn registers(&self) -> Vec<Register> {
-        let outcomes = self.nodes * self.gadgets.iter().map(Vec::len).sum::<usize>() as u32;
-        let widths =
-            [("data", self.data_bits), ("steer", self.steer_bits), ("gadget", outcomes - self.steer_bits)];
+        let others =
+            self.gadgets.iter().flatten().map(|gadget| self.nodes - gadget.steering_nodes.len() as u32);
+        let widths = [("data", self.data_bits), ("steer", self.steer_bits), ("gadget", others.sum())];
         widths
             .into_iter()
             .filter(|(_, width)| *width > 0)

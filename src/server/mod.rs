@@ -2,7 +2,7 @@
 //! qubits and the outcomes of measurements. Nothing here imports the client.
 //!
 //! A later round's patterns depend on earlier outcomes through a bootstrap. There are three ways
-//! to close that loop: [`live`] between segments, [`batch`] by a table computed ahead, and
+//! to close that loop: [`live`] between segments, [`batch`] by tables computed ahead, and
 //! [`external`] through a co-processor.
 
 pub(crate) mod batch;
@@ -12,8 +12,10 @@ mod in_order;
 mod keys;
 pub(crate) mod layout;
 pub(crate) mod live;
+mod parity_steering;
 pub(crate) mod privacy;
 mod results;
+mod selection;
 mod steering_table;
 mod writer;
 

@@ -1,37 +1,34 @@
 //! Runs the real key update ahead of time, for every value of the outcomes that steer later rounds.
 
+use qfhe_backend::{Bit, Condition, Op};
 use rayon::prelude::*;
 
+use super::batch::{Batch, Site, check_size, write};
 use super::evaluator::Evaluator;
 use super::layout::{Layout, PlacedGadget};
 use crate::error::Error;
 use crate::gadget::Scheme;
-use crate::gadget::pattern::Node;
+use crate::gadget::pattern::{Node, Part};
 use crate::plan::{Schedule, Slots};
 
 /// The table has an entry for each value of at most this many bits.
-pub(crate) const MAX_STEER_BITS: u32 = 12;
+const MAX_STEER_BITS: u32 = 12;
 
 /// Which gadgets steer which. Gadgets are numbered through all the stages.
-pub(super) struct Dependencies {
+struct Dependencies {
     /// Those whose byproduct is in a later gadget's X key.
     steering: Slots,
     /// Those whose X key has an earlier gadget's byproduct.
     steered: Slots,
     /// At least as many as the tables will have entries, with one for each gadget that has no table.
-    pub most_entries: u64,
+    most_entries: u64,
 }
 
 impl Dependencies {
-    /// Follows the schedule with a set of gadgets in place of each ciphertext. It does no
-    /// cryptography, and refuses a circuit whose table would be too large.
-    pub fn find(scheme: Scheme, schedule: &Schedule) -> Result<Self, Error> {
+    /// It does no cryptography, and refuses a circuit whose table would be too large.
+    fn find(scheme: Scheme, schedule: &Schedule) -> Result<Self, Error> {
         let (mut steering, mut steered) = (Slots::default(), Slots::default());
-        let (mut slots, mut first_gadget) = (Vec::<Slots>::new(), 0);
-        let add = |slots: &mut Vec<Slots>, targets: &Slots, gadgets: &Slots| {
-            slots.resize(slots.len().max(targets.highest().map_or(0, |slot| slot + 1)), Slots::default());
-            targets.iter().for_each(|slot| slots[slot] ^= gadgets);
-        };
+        let mut first_gadget = 0;
         let bits_of = |gadget: usize, steered: &Slots| {
             let design = scheme.design();
             let telling = if steered.contains(gadget) {
@@ -42,35 +39,22 @@ impl Dependencies {
             telling + scheme.nodes() - design.qubits()
         };
 
-        for (index, stage) in schedule.stages.iter().enumerate() {
-            for (slot, targets) in &stage.folds {
-                let folded = slots.get_mut(*slot).map(std::mem::take).unwrap_or_default();
-                add(&mut slots, targets, &folded);
-            }
-            for (gadget, rotation) in (first_gadget..).zip(&stage.rotations) {
-                let mut key = Slots::default();
-                rotation.key.iter().filter_map(|slot| slots.get(slot)).for_each(|gadgets| key ^= gadgets);
-                if !key.is_empty() {
-                    steered.toggle(gadget);
-                    steering.include(&key);
-                }
+        for (index, keys) in schedule.byproducts_in_x_keys().enumerate() {
+            for (gadget, key) in (first_gadget..).zip(&keys).filter(|(_, key)| !key.is_empty()) {
+                steered.toggle(gadget);
+                steering.include(key);
             }
             let bits: u64 = steering.iter().map(|gadget| u64::from(bits_of(gadget, &steered))).sum();
             if bits > u64::from(MAX_STEER_BITS) {
                 return Err(Error::Unsupported(format!(
-                    "this circuit has {} rounds, and by round {} its gadgets depend on {bits} earlier outcomes; one \
-                     program can branch on at most {MAX_STEER_BITS}. Use fewer dependent rotations with --params toy \
-                     --gadget claw, or `export --dialect extern`, or the simulator",
+                    "this circuit has {} rounds, and by round {} its gadgets depend on {bits} earlier outcomes; a \
+                     steering table can branch on at most {MAX_STEER_BITS}. Use --params toy with --gadget bb84 and \
+                     --client source, which needs no such table, or `export --dialect extern`, or the simulator",
                     schedule.rounds(),
                     index + 1
                 )));
             }
-            for (gadget, rotation) in
-                (first_gadget..).zip(&stage.rotations).filter(|_| index + 2 < schedule.stages.len())
-            {
-                add(&mut slots, &rotation.lands, &[gadget].into_iter().collect());
-            }
-            first_gadget += stage.rotations.len();
+            first_gadget += keys.len();
         }
 
         let (mut bits, mut most_entries) = (0, 0);
@@ -82,7 +66,41 @@ impl Dependencies {
     }
 }
 
-pub(super) fn tabulate(evaluator: &mut Evaluator<'_>, dependencies: &Dependencies) -> Result<Layout, Error> {
+/// The program in which each steered gadget has a branch for every value of the register `steer`.
+pub(super) fn build(evaluator: &mut Evaluator<'_>, ancillas: u32) -> Result<Batch, Error> {
+    let dependencies = Dependencies::find(evaluator.scheme, evaluator.schedule)?;
+    check_size(evaluator.scheme, dependencies.most_entries)?;
+    let (layout, design) = (tabulate(evaluator, &dependencies)?, evaluator.scheme.design());
+    let write_gadget = |site: Site<'_>| {
+        let gadget = site.placed;
+        site.bring(|placement, nodes, ops| {
+            let pattern = |steering| design.pattern_of(steering, nodes.clone());
+            if let [steering] = &gadget.table[..] {
+                return placement.lower(&pattern(steering), ops);
+            }
+            let entries: Vec<_> =
+                gadget.table.iter().map(|steering| placement.lower_in_parts(&pattern(steering))).collect();
+            // The gadget's own commitment may be in the register by now, though it does not steer it.
+            let own_bits = gadget.steering_nodes.iter().filter(|&&node| node >= design.qubits()).count();
+            for part in Part::ALL {
+                if part != design.steered_part() {
+                    ops.extend(&entries[0][part as usize]);
+                    continue;
+                }
+                for (value, entry) in entries.iter().cycle().take(entries.len() << own_bits).enumerate() {
+                    let (first, width) = (Bit(layout.data_bits), layout.steer_bits as u8);
+                    let condition = Condition { first, width, value: value as u16 };
+                    ops.push(Op::If(condition, entry[part as usize].len() as u32));
+                    ops.extend(&entry[part as usize]);
+                }
+            }
+        });
+    };
+    let segment = write(evaluator, &layout, ancillas, write_gadget)?;
+    Ok(Batch { segment, registers: layout.registers(), externs: Vec::new(), layout })
+}
+
+fn tabulate(evaluator: &mut Evaluator<'_>, dependencies: &Dependencies) -> Result<Layout, Error> {
     let (schedule, nodes) = (evaluator.schedule, evaluator.scheme.nodes());
     // The keys as they would be for each value of the steering bits so far. Other gadgets'
     // byproducts cancel in every X key, so they are left out.

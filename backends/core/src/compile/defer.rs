@@ -34,8 +34,8 @@ pub(super) fn defer(circuit: &Circuit, keep_steering: bool, target: &str) -> Res
             Op::If(Condition { width, .. }, _) => {
                 return Err(Error::Unsupported(format!(
                     "this program steers a later round on {width} measured bits at once, and {target} cannot \
-                     branch on more than one; use a circuit of one round, or --dialect ibm or an IBM device \
-                     with dynamic circuits"
+                     branch on more than one; use --gadget bb84, or a circuit of one round, or --dialect ibm or \
+                     an IBM device with dynamic circuits"
                 )));
             }
             _ => {

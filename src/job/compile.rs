@@ -1,0 +1,58 @@
+//! Writes a batch program in each form that may suit the target, and keeps the cheapest.
+
+use qfhe_backend::{Compiled, Device, Dialect, FeedForward, Recorder};
+
+use crate::error::Error;
+use crate::server::batch::{self, Form};
+use crate::server::layout::Layout;
+use crate::server::{Evaluator, external};
+
+/// The forms worth trying. The last takes the fewest qubits.
+fn forms(is_steered: bool, dialect: Dialect, device: Option<&Device>, ancillas: Option<u32>) -> Vec<Form> {
+    let has_branches =
+        dialect != Dialect::Iqm && device.is_none_or(|device| device.feed_forward == FeedForward::Branches);
+    let usual = Form { ancillas: ancillas.unwrap_or(1), has_branches, gathers_parities: true };
+    let is_for_hardware = device.is_some() || dialect == Dialect::Ibm;
+    if is_steered && !has_branches {
+        // No qubit is used twice there, so each gathered parity takes one.
+        vec![usual, Form { gathers_parities: false, ..usual }]
+    } else if is_steered && is_for_hardware && ancillas.is_none() {
+        // Leaves that are there together share their branches, but may be harder to route.
+        vec![Form { ancillas: 2, ..usual }, usual]
+    } else {
+        vec![usual]
+    }
+}
+
+pub(super) fn cheapest(
+    evaluator: &mut Evaluator<'_>,
+    dialect: Dialect,
+    device: Option<&Device>,
+    ancillas: Option<u32>,
+) -> Result<(Compiled, Layout), Error> {
+    let is_external = dialect == Dialect::Extern;
+    let is_steered = !is_external && batch::steers_by_parities(evaluator.scheme, evaluator.schedule);
+    let compile = |form: Form| {
+        let mut batch = if is_external {
+            external::build(evaluator, form.ancillas)?
+        } else {
+            batch::build(evaluator, form)?
+        };
+        // The recorder is the back end here: it opens the preparations into the program's text.
+        let mut recorder = Recorder::new();
+        batch.segment.run_on(&mut recorder)?;
+        Ok((recorder.into_program(batch.registers, batch.externs).compile(dialect, device)?, batch.layout))
+    };
+    let cost =
+        |(compiled, _): &(Compiled, Layout)| (compiled.stats.two_qubit_gates, compiled.stats.feed_forward);
+    let better = |best, next| match (best, next) {
+        (Ok(best), Ok(next)) if cost(&next) < cost(&best) => Ok(next),
+        (Ok(best), _) => Ok(best),
+        (Err(_), next) => next,
+    };
+    forms(is_steered, dialect, device, ancillas)
+        .into_iter()
+        .map(compile)
+        .reduce(better)
+        .expect("there is a form")
+}

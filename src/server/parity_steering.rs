@@ -1,0 +1,140 @@
+//! Steers BB84 gadgets of any depth within one program, at the toy parameters.
+//!
+//! A byproduct is Enc(k) + d_0 Enc(beta_0) + d_1 Enc(beta_1), so every X key is E + sum of d_j E_j over
+//! earlier outcomes d_j, with ciphertexts that the server has before the program runs. It carries each
+//! E_j through the levels by itself, and switches it to the small key modulo 2, where it is three bits:
+//! two of mask and one of body. If
+//!
+//! ```text
+//! E = (1, 0, 1)    E_0 = (0, 1, 1)    E_1 = (1, 1, 0)
+//! ```
+//!
+//! then the X key's ciphertext is (1 + d_1, d_0 + d_1, 1 + d_0), which the device can compute. The server
+//! runs the real bootstrap and keyswitch on each of the four masks with a body of 0. A body of 1 flips
+//! the key bit, and so negates every angle. [`super::selection`] writes the gates that pick the entry.
+
+use rayon::prelude::*;
+
+use super::batch::{Batch, Form, write};
+use super::evaluator::{Evaluator, Round};
+use super::keys::PadKeys;
+use super::layout::{Layout, PlacedGadget};
+use super::selection::Selection;
+use crate::error::Error;
+use crate::fhe::{Frame, Lwe, Rounded};
+use crate::gadget::{Design, Hints};
+use crate::plan::{Schedule, Slots};
+
+/// The toy gadget's. Outcome j is that of leaf j % 2 of gadget j / 2.
+pub(super) const LEAVES: usize = 2;
+/// The most pairs of a gadget and an earlier outcome that steers it. Each takes about 50 bytes of text.
+const MAX_DEPENDENCIES: usize = 2_000_000;
+
+/// A sum modulo 2 of earlier outcomes and a constant.
+#[derive(Clone, Default)]
+pub(super) struct OutcomeParity {
+    pub outcomes: Slots,
+    pub flipped: bool,
+}
+
+/// How one gadget is steered, whatever the earlier outcomes are.
+pub(super) struct ParitySteering {
+    /// Its X key under the small key.
+    pub mask: [OutcomeParity; 2],
+    pub body: OutcomeParity,
+    /// The steering for a body of 0 and the mask (m_0, m_1), at m_0 + 2 m_1.
+    pub table: Vec<Rounded>,
+}
+
+pub(super) fn build(evaluator: &mut Evaluator<'_>, form: Form) -> Result<Batch, Error> {
+    let steerings = steer(evaluator)?;
+    let placed =
+        |steering: &ParitySteering| PlacedGadget { table: steering.table.clone(), ..Default::default() };
+    let gadgets = steerings.iter().map(|stage| stage.iter().map(placed).collect()).collect();
+    let mut layout = Layout::new(evaluator.schedule.records, LEAVES as u32, gadgets);
+    let selections: Vec<Selection> =
+        steerings.into_iter().flatten().map(|each| Selection::new(each, form)).collect();
+    layout.steer_bits = selections.iter().map(Selection::gathered_parities).sum();
+
+    let mut gathered_bits = layout.data_bits..;
+    let first_outcome = layout.data_bits + layout.steer_bits;
+    let mut selections = selections.into_iter();
+    let segment = write(evaluator, &layout, form.ancillas, |site| {
+        let selection = selections.next().expect("every gadget has a selection");
+        selection.write(site, first_outcome, &mut gathered_bits);
+    })?;
+    Ok(Batch { segment, registers: layout.registers(), externs: Vec::new(), layout })
+}
+
+/// For each gadget of each stage, the earlier outcomes in its X key.
+fn dependencies(schedule: &Schedule) -> Result<Vec<Vec<Slots>>, Error> {
+    let (mut stages, mut count) = (Vec::new(), 0);
+    for keys in schedule.byproducts_in_x_keys() {
+        count += LEAVES * keys.iter().map(Slots::len).sum::<usize>();
+        if count > MAX_DEPENDENCIES {
+            return Err(Error::Unsupported(format!(
+                "the program would be too large: by round {} of {} its gadgets test earlier outcomes over \
+                 {MAX_DEPENDENCIES} times, which takes about 100 MB of text; use a shallower circuit, or \
+                 `export --dialect extern`, or the simulator",
+                stages.len() + 1,
+                schedule.rounds()
+            )));
+        }
+        let outcomes = |gadgets: &Slots| {
+            gadgets.iter().flat_map(|gadget| LEAVES * gadget..LEAVES * (gadget + 1)).collect()
+        };
+        stages.push(keys.iter().map(outcomes).collect());
+    }
+    Ok(stages)
+}
+
+fn steer(evaluator: &mut Evaluator<'_>) -> Result<Vec<Vec<ParitySteering>>, Error> {
+    let dependencies = dependencies(evaluator.schedule)?;
+    // The keys as they would be if every outcome were 0, and what each outcome adds to its byproduct.
+    let (mut keys, mut weights) = (evaluator.input(0)?.0, Vec::<Lwe<Frame>>::new());
+    let mut stages = Vec::new();
+    for (stage, dependencies) in dependencies.iter().enumerate() {
+        let round = evaluator.round(stage)?;
+        keys.begin(round.stage);
+        let Some(level) = round.levels.first() else { break };
+        let small_weights: Vec<_> =
+            weights.par_chunks(256).flat_map_iter(|some| level.to_small_modulo_two(some)).collect();
+        let steerings = dependencies.par_iter().enumerate();
+        let steerings =
+            steerings.map(|(place, outcomes)| steer_one(&round, &keys, place, outcomes, &small_weights));
+        stages.push(steerings.collect::<Result<_, _>>()?);
+
+        weights = weights.into_par_iter().with_min_len(64).map(|weight| level.recrypt(weight)).collect();
+        for place in 0..round.stage.rotations.len() {
+            let id = round.gadget_id(0, place);
+            round.land(&keys, id, &round.design.blank_steering(), &[false; LEAVES])?;
+            let (Design::Bb84(bb84), Hints::Bb84(hints)) = (round.design, round.supply.hints(id, &[])?)
+            else {
+                unreachable!("the byproduct above was a BB84 gadget's")
+            };
+            weights.extend(bb84.weights(&hints));
+        }
+        round.carry(&mut keys);
+    }
+    stages.resize_with(dependencies.len(), Vec::new);
+    Ok(stages)
+}
+
+fn steer_one(
+    round: &Round<'_>,
+    keys: &PadKeys,
+    place: usize,
+    outcomes: &Slots,
+    small_weights: &[Vec<bool>],
+) -> Result<ParitySteering, Error> {
+    let (level, rotation) = (&round.levels[0], &round.stage.rotations[place]);
+    let constant = level.to_small_modulo_two(&[keys.sum(&rotation.key)]).remove(0);
+    let parity = |word: usize| OutcomeParity {
+        outcomes: outcomes.iter().filter(|&outcome| small_weights[outcome][word]).collect(),
+        flipped: constant[word],
+    };
+    let masks = [0, 1, 2, 3].map(|mask| vec![mask & 1 == 1, mask >> 1 == 1, false]);
+    let angles = level.signed_modulo_two(&masks, &round.test_vector(rotation)?);
+    let table = round.supply.one_time_keyswitch(round.gadget_id(0, place))?.apply(level.spec, &angles);
+    Ok(ParitySteering { mask: [parity(0), parity(1)], body: parity(2), table })
+}
