@@ -52,7 +52,7 @@ pub use circuit::Circuit;
 pub use cli::main as command;
 pub use client::{Input, Outcome, SecretKey};
 pub use error::Error;
-pub use fhe::{Keys, Params};
+pub use fhe::{KeyEstimate, Keys, Params, SecurityEstimate};
 pub use gadget::{Client, Gadget, MaProgram, Scheme};
 pub use protocol::{Ciphertext, EncryptedResult, EvaluationKey, Plan, PlanOptions, evaluate};
 pub use qasm::{ReadError, ReadErrorKind};

@@ -9,7 +9,7 @@ from qiskit import qasm3
 from qiskit_aer.primitives import SamplerV2
 from qiskit_ibm_runtime import RuntimeEncoder
 
-from cases import T_GATE, TOFFOLI, TWO_ROUNDS
+from cases import CLAW, T_GATE, TOFFOLI, TWO_ROUNDS
 from simulators import run_on_aer, run_on_braket
 
 
@@ -50,12 +50,12 @@ def test_the_braket_sdks_counts_decrypt(qfhe):
 )
 def test_results_of_another_program_are_refused(qfhe, ran, exported):
     dialect, case = ran
-    program = qfhe.export(*case.arguments(), "--dialect", dialect, "--seed", 1)
+    program = qfhe.export(*case.arguments(), *CLAW, "--dialect", dialect, "--seed", 1)
     results = run_on_braket(program, 2) if dialect == "braket" else run_on_aer(program, 2).get_counts()
     assert sum(qfhe.decrypt(results).values()) == 2
 
     dialect, case = exported
-    qfhe.export(*case.arguments(), "--dialect", dialect, "--seed", 2)
+    qfhe.export(*case.arguments(), *CLAW, "--dialect", dialect, "--seed", 2)
     assert "not this program's results" in qfhe.refusal("import", "job", "results")
 
 

@@ -8,9 +8,9 @@ use qfhe_backend::{Dialect, JobId, JobStatus, Queue};
 
 use super::export::{ProgramReport, read_device};
 use super::flags::Encrypted;
-use super::output::{Output, counted, labelled, note, tell, warn};
+use super::output::{Output, counted, labelled, note, tell};
 use super::paths::read_text;
-use super::report::{BATCH_WARNING, print_batch};
+use super::report::{print_batch, warn_of_batch};
 use crate::error::Error;
 use crate::files::atomic::{self, Audience};
 use crate::job::{Job, RESULTS, SubmissionRecord, Target};
@@ -64,13 +64,13 @@ impl CloudFlags {
     }
 
     /// Shows what would be sent. Returns whether to send it.
-    fn confirm(&self, record: &SubmissionRecord, program: &str) -> Result<bool, Error> {
+    fn confirm(&self, record: &SubmissionRecord, job: &Job, program: &str) -> Result<bool, Error> {
         tell(format_args!(
             "{program}Job: {} on {}, which the service may charge for.",
             counted(record.shots, "shot"),
             record.target
         ));
-        warn(BATCH_WARNING);
+        warn_of_batch(job.hides_input);
         if self.dry_run || self.yes {
             return Ok(!self.dry_run);
         }
@@ -101,7 +101,7 @@ pub(super) struct Request<'a> {
 pub(super) struct CloudJob {
     pub folder: PathBuf,
     pub record: SubmissionRecord,
-    job: Job,
+    pub job: Job,
     queue: Option<Box<dyn Queue>>,
 }
 
@@ -137,7 +137,7 @@ impl Request<'_> {
             )));
         }
         let (job, report) = ProgramReport::build(encrypted, Dialect::of(&device), Some(&device), None)?;
-        let will_send = flags.confirm(&record, &labelled(&report.rows()))?;
+        let will_send = flags.confirm(&record, &job, &labelled(&report.rows()))?;
         if will_send || is_named {
             // Another qfhe may have sent from this folder while this one waited for an answer.
             let _folder = CloudJob::claim(&folder)?;
@@ -213,7 +213,8 @@ impl CloudJob {
         // These are the way out of a refusal. A job that was made after all is still found by its token.
         job.record.ibm_sampler |= flags.ibm_sampler;
         job.record.bucket = flags.bucket.clone().or(job.record.bucket);
-        let will_send = if job.record.attempted { !flags.dry_run } else { flags.confirm(&job.record, "")? };
+        let will_send =
+            if job.record.attempted { !flags.dry_run } else { flags.confirm(&job.record, &job.job, "")? };
         if will_send {
             job.send().map(Some)
         } else {
@@ -253,7 +254,7 @@ impl CloudJob {
                 })?
             }
         };
-        print_batch(output, &outcome, self.job.source().key().scheme(), self.job.schedule())
+        print_batch(output, &outcome, &self.job)
     }
 
     fn await_results(&self, queue: &dyn Queue, id: &JobId, wait: bool) -> Result<String, Error> {

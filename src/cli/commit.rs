@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use serde_json::json;
 
 use super::flags::{self, GadgetFlags, PlanFlags, check_file_size};
-use super::output::{Output, progress};
+use super::output::{Output, note, progress};
 use super::paths::{check_distinct, read_circuit};
 use super::report::{print_written, warn_of_scheme};
 use crate::error::Error;
@@ -67,6 +67,12 @@ impl Args {
             .then(|| Reader::open_with(&self.simulator_key, Kind::SimulatorKey, &key_file.reader))
             .transpose()?;
         warn_of_scheme(key.scheme);
+        if self.size.circuit.is_some() {
+            note(
+                "the commitments show the client how many gadgets each round of this circuit has; to keep that from it, \
+                 give --gadgets and --rounds",
+            );
+        }
 
         let bar = progress(shots * budget.gadgets_per_shot(), "gadgets");
         commitments::commit(

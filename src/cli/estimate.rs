@@ -9,9 +9,9 @@ use super::output::{Output, printable};
 use super::paths::read_circuit;
 use crate::error::Error;
 use crate::estimate::{
-    ClassicalCost, Construction, Counted, Estimate, GadgetCost, GateError, PaperRow, Totals,
+    ClassicalCost, Construction, Counted, Estimate, GadgetCost, GateError, PaperRow, SetSecurity, Totals,
 };
-use crate::fhe::{Keys, Params};
+use crate::fhe::{Keys, Params, SecurityEstimate};
 use crate::gadget::Client;
 
 /// Count each gadget's qubits, bytes and error, beside the paper's claims
@@ -50,7 +50,8 @@ fn text(estimate: &Estimate) -> String {
     let mut sections = vec![
         gadgets(&estimate.gadgets),
         classical_client(&estimate.classical_client),
-        paper(&estimate.paper) + &format!("Bits are from {}.\n", estimate.security_source),
+        paper(&estimate.paper),
+        security(&estimate.security) + &format!("Bits are from {}.\n", estimate.security_source),
     ];
     sections.extend(estimate.circuit.as_deref().map(|rows| totals(rows, estimate.keys)));
     sections.join("\n")
@@ -107,6 +108,22 @@ fn classical_client(costs: &[ClassicalCost]) -> String {
         "One claw for a classical client\n{}\
          The server sends the commitment and gets the reply. Each key level has a public key.\n",
         table(headings, 2, costs.iter().map(row))
+    )
+}
+
+fn security(sets: &[SetSecurity]) -> String {
+    let row = |params: Params, key: &str, bits: SecurityEstimate| {
+        let bits = [bits.classical, bits.quantum_depth_width, bits.quantum_core_svp];
+        let cells = bits.map(|bits| if bits == 0.0 { "none".into() } else { format!("{bits:.1}") });
+        [params.to_string(), key.into()].into_iter().chain(cells).collect()
+    };
+    let rows = sets.iter().flat_map(|set| {
+        let keys = set.keys.iter().map(|key| row(set.params, key.key, key.bits));
+        keys.chain([row(set.params, "the weakest", set.bits)])
+    });
+    format!(
+        "Bits of security (\"128 bits\", and \"bits\" above, mean the classical figure)\n{}",
+        table("params|key|classical gates|quantum depth x width|quantum core-SVP", 2, rows)
     )
 }
 

@@ -78,7 +78,8 @@ impl Args {
             setup = Some(Setup { qubits: used_up[1].clone(), reply: open(&self.reply, Kind::Reply)? });
         }
         let (mut ciphertext, pinned_circuit) = input::read(used_up[0].clone(), setup)?;
-        let schedule = self.schedule(key.scheme, pinned_circuit.zip(ciphertext.schedule.take()))?;
+        let (schedule, synthesis_error) =
+            self.schedule(key.scheme, pinned_circuit.zip(ciphertext.schedule.take()))?;
         let shots = self.shots.unwrap_or(ciphertext.budget.shots);
         check_evaluation(&schedule, &key, &ciphertext, shots)?;
 
@@ -133,13 +134,17 @@ impl Args {
             counted(schedule.gadgets(), "gadget")
         );
         if self.circuit_private {
-            let distance = (privacy::distance_per_bit(key.scheme, &schedule, level)
-                * shots as f64
-                * schedule.outputs.len() as f64)
-                .min(1.0);
+            let of_noise =
+                privacy::distance_per_bit(key.scheme, &schedule, level) * schedule.outputs.len() as f64;
+            let of_gadgets =
+                privacy::distance_per_gadget(key.scheme) * schedule.gadgets() as f64 + synthesis_error;
+            let [of_noise, of_gadgets, distance] = [of_noise, of_gadgets, of_noise + of_gadgets]
+                .map(|distance| (distance * shots as f64).min(1.0));
             json["statistical_distance"] = distance.into();
+            (json["noise_distance"], json["gadget_distance"]) = (of_noise.into(), of_gadgets.into());
             purpose += &format!(
-                ". Its noise is within statistical distance 2^{:.1} of noise that does not depend on the circuit",
+                ". It is within statistical distance 2^{:.1} of a result that shows only the circuit's exact outputs, \
+                 counting the ciphertexts' noise and the gadgets' errors",
                 distance.log2()
             );
         }
@@ -147,10 +152,15 @@ impl Args {
     }
 
     /// The circuit's schedule: the one that came with the client's private angles, if it has any.
-    fn schedule(&self, scheme: Scheme, pinned: Option<([u8; 32], Schedule)>) -> Result<Schedule, Error> {
+    fn schedule(
+        &self,
+        scheme: Scheme,
+        pinned: Option<([u8; 32], Schedule)>,
+    ) -> Result<(Schedule, f64), Error> {
         let circuit = read_circuit(&self.file)?;
         if circuit.inputs().is_empty() {
-            return Ok(self.plan.plan(&circuit, scheme, false)?.planned.schedule);
+            let planned = self.plan.plan(&circuit, scheme, false)?.planned;
+            return Ok((planned.schedule, planned.approximated as f64 * self.plan.options().precision));
         }
         if self.circuit_private {
             note(
@@ -158,7 +168,7 @@ impl Args {
             );
         }
         let hash = circuit_hash(&self.file)?;
-        pinned.filter(|(circuit, _)| *circuit == hash).map(|(_, schedule)| schedule).ok_or_else(|| {
+        pinned.filter(|(circuit, _)| *circuit == hash).map(|(_, schedule)| (schedule, 0.0)).ok_or_else(|| {
             Error::Mismatch(format!(
                 "{} has private angles, and {} has none for this very file. Nothing was used up. Encrypt with --circuit and --set",
                 self.file.display(),

@@ -7,9 +7,9 @@ use qfhe_backend::{Device, Dialect, Stats};
 use serde::Serialize;
 
 use super::flags::{self, Encrypted, RunFlags};
-use super::output::{Output, counted, labelled, note, warn};
+use super::output::{Output, counted, labelled, note};
 use super::paths::read_text;
-use super::report::{BATCH_WARNING, Cost, IN_THE_OPEN};
+use super::report::{Cost, warn_of_batch};
 use crate::error::Error;
 use crate::fhe::Params;
 use crate::gadget::Gadget;
@@ -56,6 +56,7 @@ pub(super) struct ProgramReport {
     #[serde(flatten)]
     cost: Cost,
     bytes: usize,
+    pub hides_input: bool,
 }
 
 impl ProgramReport {
@@ -65,16 +66,21 @@ impl ProgramReport {
         device: Option<&Device>,
         ancillas: Option<u32>,
     ) -> Result<(Job, Self), Error> {
-        let Encrypted { plan, source, salt } = encrypted;
+        let Encrypted { plan, source, salt, hides_input } = encrypted;
         if ancillas.is_some() && plan.scheme.gadget != Gadget::Bb84 {
             return Err(Error::Input(format!(
                 "--ancillas spreads lone leaves, and a {} arrives whole; leave it out, or use --gadget bb84",
                 plan.scheme.gadget
             )));
         }
-        let (job, stats) = Job::build(&plan, source, salt, dialect, device, ancillas)?;
-        let report =
-            Self { dialect, stats, cost: Cost::of(plan.scheme, plan.schedule()), bytes: job.program().len() };
+        let (job, stats) = Job::build(&plan, source, salt, dialect, device, ancillas, hides_input)?;
+        let report = Self {
+            dialect,
+            stats,
+            cost: Cost::of(plan.scheme, plan.schedule()),
+            bytes: job.program().len(),
+            hides_input,
+        };
         Ok((job, report))
     }
 
@@ -96,7 +102,7 @@ impl ProgramReport {
             ("size", size),
             ("dynamic", dynamic),
         ];
-        rows.extend(self.cost.rows(Some(IN_THE_OPEN)));
+        rows.extend(self.cost.batch_rows(self.hides_input));
         rows
     }
 }
@@ -125,12 +131,12 @@ impl Args {
         let device = self.device.as_deref().map(read_device).transpose()?;
         let dialect = self.dialect.or(device.as_ref().map(Dialect::of)).unwrap_or(Dialect::Qasm3);
         let (job, report) = ProgramReport::build(
-            self.flags.encrypt(&self.file, Params::Toy, false)?,
+            self.flags.encrypt_for_batch(&self.file, Params::Toy)?,
             dialect,
             device.as_ref(),
             self.ancillas,
         )?;
-        warn(BATCH_WARNING);
+        warn_of_batch(job.hides_input);
         earlier.map(|record| record.discard(&self.job)).transpose()?;
         job.save(&self.job)?;
 

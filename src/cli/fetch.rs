@@ -3,8 +3,8 @@
 use std::path::PathBuf;
 
 use super::cloud::CloudJob;
-use super::output::{Output, warn};
-use super::report::BATCH_WARNING;
+use super::output::Output;
+use super::report::warn_of_batch;
 use crate::error::Error;
 
 /// Get a cloud job's results, do the key updates, and decrypt
@@ -22,7 +22,7 @@ pub(super) struct Args {
 impl Args {
     pub fn execute(self, output: Output) -> Result<(), Error> {
         let job = CloudJob::open(&self.job)?;
-        warn(BATCH_WARNING);
+        warn_of_batch(job.job.hides_input);
         job.fetch(self.wait, output)
     }
 }

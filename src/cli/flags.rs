@@ -154,6 +154,8 @@ pub(super) struct Encrypted {
     pub source: Source,
     /// The randomness of the evaluation key.
     pub salt: Seed,
+    /// Whether a batch program would hold the input only under a pad that nobody can predict.
+    pub hides_input: bool,
 }
 
 impl RunFlags {
@@ -184,11 +186,19 @@ impl RunFlags {
         }
         let key = SecretKey::from_seed(scheme, seed.derive("secret key", &[]));
         let source = key.source(&plan, &self.input.input()?, seed.derive("encryption", &[]))?;
-        super::report::warn_of_scheme(scheme);
         if self.seed.is_some() {
             warn("--seed makes the keys predictable, so this run has no security");
         }
-        Ok(Encrypted { plan, source, salt: seed.derive("evaluation key", &[]) })
+        let hides_input = plan.gadgets() == 0 && source.is_classical() && self.seed.is_none();
+        Ok(Encrypted { plan, source, salt: seed.derive("evaluation key", &[]), hides_input })
+    }
+
+    pub fn encrypt_for_batch(&self, file: &Path, default: Params) -> Result<Encrypted, Error> {
+        let encrypted = self.encrypt(file, default, false)?;
+        if !encrypted.hides_input {
+            super::report::warn_of_scheme(encrypted.plan.scheme);
+        }
+        Ok(encrypted)
     }
 }
 

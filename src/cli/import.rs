@@ -2,9 +2,9 @@
 
 use std::path::PathBuf;
 
-use super::output::{Output, warn};
+use super::output::Output;
 use super::paths::read_text;
-use super::report::{BATCH_WARNING, print_batch, warn_of_scheme};
+use super::report::{print_batch, warn_of_batch, warn_of_scheme};
 use crate::error::Error;
 use crate::job::Job;
 
@@ -23,8 +23,10 @@ impl Args {
     pub fn execute(self, output: Output) -> Result<(), Error> {
         let job = Job::open(&self.job)?;
         let (outcome, scheme) = (job.decrypt(&read_text(&self.results)?)?, job.source().key().scheme());
-        warn_of_scheme(scheme);
-        warn(BATCH_WARNING);
-        print_batch(output, &outcome, scheme, job.schedule())
+        if !job.hides_input {
+            warn_of_scheme(scheme);
+        }
+        warn_of_batch(job.hides_input);
+        print_batch(output, &outcome, &job)
     }
 }

@@ -9,7 +9,7 @@ use serde::Serialize;
 use super::output::{Output, counted, labelled, note, warn};
 use crate::client::Outcome;
 use crate::error::Error;
-use crate::fhe::{Keys, Params};
+use crate::fhe::{Keys, Params, SecurityEstimate};
 use crate::gadget::{Gadget, Scheme};
 use crate::plan::Schedule;
 use crate::protocol::Plan;
@@ -19,10 +19,20 @@ const BAR_WIDTH: u64 = 30;
 /// With more levels than this, making keys is a cost worth mentioning.
 const MANY_LEVELS: u32 = 8;
 
-pub(super) const BATCH_WARNING: &str = "this run shows that the protocol works, and hides nothing from whoever sees or runs \
-    the program: its text holds the preparation, and every shot repeats one set of pads";
-
-pub(super) const IN_THE_OPEN: &str = "as the program holds its preparation";
+/// Says what a batch program hides.
+pub(super) fn warn_of_batch(hides_input: bool) {
+    if hides_input {
+        note(
+            "this program has no gadgets, and holds the input only XORed with a random pad, so the input is hidden from \
+             whoever sees or runs it. They do see the circuit, and how its shots' results differ from each other",
+        );
+    } else {
+        warn(
+            "this run shows that the protocol works, and hides nothing from whoever sees or runs the program: its text \
+             holds the preparation, and every shot repeats one set of pads",
+        );
+    }
+}
 
 /// What one shot takes.
 #[derive(Serialize)]
@@ -30,6 +40,7 @@ pub(super) struct Cost {
     #[serde(flatten)]
     scheme: Scheme,
     security_bits: u32,
+    security: SecurityEstimate,
     emulated_commitment: bool,
     gadgets: usize,
     rounds: usize,
@@ -43,7 +54,8 @@ impl Cost {
     pub fn of(scheme: Scheme, schedule: &Schedule) -> Self {
         Self {
             scheme,
-            security_bits: scheme.params.spec().security_bits,
+            security_bits: scheme.params.security().classical as u32,
+            security: scheme.params.security(),
             emulated_commitment: scheme.is_emulated(),
             gadgets: schedule.gadgets(),
             rounds: schedule.rounds(),
@@ -52,6 +64,14 @@ impl Cost {
             key_levels: scheme.stored_levels(schedule.carrying_stages().len()),
             qubits_per_gadget: scheme.qubits_per_gadget(),
         }
+    }
+
+    pub fn batch_rows(&self, hides_input: bool) -> Vec<(&'static str, String)> {
+        let mut rows = self.rows(Some("as the program holds its preparation"));
+        if let Some((_, security)) = rows.last_mut().filter(|_| hides_input) {
+            *security = "the input is under a one-time pad that stays in the job folder".into();
+        }
+        rows
     }
 
     /// `forfeited` says why the parameters' security does not hold of this run, if it does not.
@@ -66,7 +86,13 @@ impl Cost {
         let strength = match forfeited {
             _ if params == Params::Toy => "none".into(),
             Some(reason) => format!("none, {reason}"),
-            None => format!("128 bits (estimated at {})", self.security_bits),
+            None => {
+                let SecurityEstimate { classical, quantum_depth_width, quantum_core_svp } = self.security;
+                let goal = params.security_goal();
+                format!(
+                    "{goal} bits (estimated at {classical} classical, {quantum_depth_width} or {quantum_core_svp} quantum)"
+                )
+            }
         };
         vec![
             (
@@ -158,22 +184,19 @@ fn state_text(state: &[[f64; 2]]) -> String {
 }
 
 /// Prints the decrypted results of a batch program.
-pub(super) fn print_batch(
-    output: Output,
-    outcome: &Outcome,
-    scheme: Scheme,
-    schedule: &Schedule,
-) -> Result<(), Error> {
+pub(super) fn print_batch(output: Output, outcome: &Outcome, job: &crate::job::Job) -> Result<(), Error> {
     #[derive(Serialize)]
     struct Report<'a> {
         #[serde(flatten)]
         results: Results<'a>,
         #[serde(flatten)]
         cost: Cost,
+        hides_input: bool,
     }
-    let report = Report { results: Results::of(outcome), cost: Cost::of(scheme, schedule) };
+    let cost = Cost::of(job.source().key().scheme(), job.schedule());
+    let report = Report { results: Results::of(outcome), cost, hides_input: job.hides_input };
     output.print(&report, || {
-        format!("{}\n{}", report.results.text(), labelled(&report.cost.rows(Some(IN_THE_OPEN))))
+        format!("{}\n{}", report.results.text(), labelled(&report.cost.batch_rows(job.hides_input)))
     })
 }
 
@@ -211,7 +234,7 @@ pub(super) fn hint_at_cyclic_keys(scheme: Scheme, rounds: usize) {
     let levels = scheme.stored_levels(rounds);
     if levels > MANY_LEVELS && scheme.keys == Keys::Chain && scheme.params != Params::Toy {
         note(format_args!(
-            "this needs {levels} key levels; --keys cyclic needs one, and assumes circular security as deployed TFHE does"
+            "this needs {levels} key levels; --keys cyclic needs one, and assumes circular security even given the gadgets' qubits, which is more than deployed TFHE assumes"
         ));
     }
 }

@@ -127,7 +127,7 @@ impl Args {
         }
         self.job.iter().for_each(|folder| self.flags.follow_job_in(folder));
         let request = cloud::Request { target, shots: self.shots, folder: self.job, flags: &self.cloud };
-        match request.submit(self.flags.encrypt(&self.file, Params::Std128, false)?, output)? {
+        match request.submit(self.flags.encrypt_for_batch(&self.file, Params::Std128)?, output)? {
             Some(sent) => sent.fetch(true, output),
             None => Ok(()),
         }
@@ -142,9 +142,10 @@ impl Args {
         if self.statevector && self.shots.is_some_and(|shots| shots > 1) {
             note("--statevector runs one shot, whatever --shots says");
         }
-        let Encrypted { plan, source, salt } =
+        let Encrypted { plan, source, salt, .. } =
             self.flags.encrypt(&self.file, Params::Std128, self.statevector)?;
         let (scheme, schedule) = (plan.scheme, plan.schedule());
+        super::report::warn_of_scheme(scheme);
         let shots = if self.statevector { 1 } else { self.shots.unwrap_or(DEFAULT_SHOTS) };
         hint_at_cyclic_keys(scheme, schedule.carrying_stages().len());
 

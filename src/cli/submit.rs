@@ -44,7 +44,7 @@ impl Args {
             Some((file, target)) => {
                 let request =
                     Request { target, shots: self.shots, folder: Some(self.job), flags: &self.cloud };
-                request.submit(self.flags.encrypt(&file, Params::Toy, false)?, output)?
+                request.submit(self.flags.encrypt_for_batch(&file, Params::Toy)?, output)?
             }
             None if self.flags.has_input() => {
                 return Err(Error::Input(

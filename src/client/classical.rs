@@ -1,6 +1,6 @@
 //! A classical client's side of the set-up: it answers each commitment with its claw's hints.
 
-use rand::RngCore;
+use rand::{Rng, RngCore};
 
 use super::secret_key::SecretKey;
 use crate::fhe::{Commitment, CommitmentOpening, Frame, Level, RingSecret, Seed, Trapdoor};
@@ -62,9 +62,17 @@ impl Answerer {
             Some(trapdoor) => trapdoor.invert(y),
             None => (y.0.clone(), y.0.iter().all(|&word| word < 2)),
         };
+        let x = zeroize::Zeroizing::new(x);
         // Under a key of zeros the two branches are equal, so every hint is zero.
         let key = zeroize::Zeroizing::new(self.claw_key.iter().map(|bit| bit & inverted).collect::<Vec<_>>());
-        (Hints::Claw(self.claw.hints(&self.claw.state(&key, x, false), &self.next_frame, seed)), inverted)
+        (
+            Hints::Claw(self.claw.hints(
+                &self.claw.state(&key, x.iter().copied(), false),
+                &self.next_frame,
+                seed,
+            )),
+            inverted,
+        )
     }
 }
 
@@ -74,7 +82,7 @@ fn receipt_pad(key: &SecretKey, nonce: [u8; 16]) -> u64 {
 
 /// Hides the number of commitments that did not invert, for the server to carry to the result.
 pub(crate) fn write_receipt(key: &SecretKey, failures: u64) -> Receipt {
-    let nonce = rand::random();
+    let nonce = Seed::new(None).stream(0).random();
     Receipt { nonce, hidden: (failures ^ receipt_pad(key, nonce)).to_le_bytes() }
 }
 

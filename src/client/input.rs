@@ -3,6 +3,7 @@
 use std::collections::BTreeMap;
 
 use qfhe_backend::{Op, Qubit};
+use zeroize::Zeroizing;
 
 use crate::circuit::{Angle, Circuit, Instruction};
 use crate::error::Error;
@@ -11,9 +12,9 @@ use crate::gadget::{Client, Scheme};
 /// What the server must not learn. By default every qubit is 0.
 #[derive(Clone, Default)]
 pub struct Input {
-    bits: Option<Vec<bool>>,
+    bits: Option<Zeroizing<Vec<bool>>>,
     preparation: Option<Circuit>,
-    values: BTreeMap<String, f64>,
+    values: BTreeMap<String, Zeroizing<f64>>,
 }
 
 impl Input {
@@ -21,7 +22,10 @@ impl Input {
     /// may group the bits.
     pub fn from_bits(text: &str) -> Result<Self, Error> {
         let digits = text.chars().rev().filter(|&digit| !digit.is_whitespace() && digit != '_');
-        let bits = digits.map(|digit| digit.to_digit(2).map(|bit| bit == 1)).collect::<Option<_>>();
+        let bits = digits
+            .map(|digit| digit.to_digit(2).map(|bit| bit == 1))
+            .collect::<Option<_>>()
+            .map(Zeroizing::new);
         let message = "the input has a character other than 0 and 1; give one bit for each qubit, with qubit 0 rightmost";
         Ok(Self { bits: Some(bits.ok_or_else(|| Error::Input(message.into()))?), ..Self::default() })
     }
@@ -34,7 +38,7 @@ impl Input {
 
     /// Sets one of the circuit's `input` values.
     pub fn with_value(mut self, name: impl Into<String>, value: f64) -> Self {
-        self.values.insert(name.into(), value);
+        self.values.insert(name.into(), Zeroizing::new(value));
         self
     }
 
@@ -52,7 +56,7 @@ impl Input {
                 "the input has {} bits and the circuit has {qubits} qubits; give one bit for each, with qubit 0 rightmost",
                 bits.len()
             ))),
-            Some(bits) => Ok(bits.clone()),
+            Some(bits) => Ok(bits.to_vec()),
             None => Ok(vec![false; qubits as usize]),
         }
     }
@@ -72,10 +76,12 @@ impl Input {
         Err(Error::Input(format!("the circuit has no input named {unknown:?}; {way_out}")))
     }
 
-    pub(super) fn values(&self, names: &[String]) -> Result<Vec<f64>, Error> {
+    pub(super) fn values(&self, names: &[String]) -> Result<Zeroizing<Vec<f64>>, Error> {
         let missing =
             |name| Error::Input(format!("the input `{name}` has no value; give one with --set {name}=VALUE"));
-        names.iter().map(|name| self.values.get(name).copied().ok_or_else(|| missing(name))).collect()
+        let values =
+            names.iter().map(|name| self.values.get(name).map(|value| **value).ok_or_else(|| missing(name)));
+        values.collect::<Result<_, _>>().map(Zeroizing::new)
     }
 
     /// The preparation's gates, and how many qubits they use.
@@ -92,7 +98,7 @@ impl Input {
                 circuit.qubits
             )));
         }
-        let values = circuit.formulas.evaluate(&self.values(&circuit.inputs)?);
+        let values = Zeroizing::new(circuit.formulas.evaluate(&self.values(&circuit.inputs)?));
         let op = |&instruction: &Instruction| match instruction {
             Instruction::Gate(gate, wire) => Ok(Op::Gate(gate, Qubit(wire.0))),
             Instruction::Pair(gate, first, second) => Ok(Op::Pair(gate, Qubit(first.0), Qubit(second.0))),

@@ -2,12 +2,14 @@
 
 pub(crate) mod classical;
 mod decrypt;
+mod descriptions;
 mod input;
 mod secret_key;
 mod source;
 
 pub use decrypt::Outcome;
+pub(crate) use descriptions::{GadgetState, InputDescription, Padding};
 pub use input::Input;
 pub(crate) use secret_key::PublicCommitment;
 pub use secret_key::SecretKey;
-pub(crate) use source::{GadgetState, InputDescription, Source};
+pub(crate) use source::Source;

@@ -3,21 +3,18 @@
 use std::sync::atomic::{AtomicU64, Ordering};
 use std::sync::{Arc, Mutex, PoisonError};
 
-use qfhe_backend::{Gate, Op, Preparation, Qubit, Sealed};
+use qfhe_backend::Op;
 use serde::{Deserialize, Serialize};
+use zeroize::{Zeroize, Zeroizing};
 
 use super::classical::{self, Answerer};
+use super::descriptions::{GadgetState, InputDescription, OP_BYTES, Padding, WORD_BYTES, shortfall, wipe};
 use super::input::{Input, finite};
 use super::secret_key::SecretKey;
 use crate::error::Error;
-use crate::fhe::{Frame, Kept, Level, OneTimeKeyswitch, Packed, Ring, Seed, Turns, random_bits};
-use crate::gadget::bb84::{Leaf, one_time_key};
-use crate::gadget::claw::ClawState;
-use crate::gadget::hose::HoseState;
-use crate::gadget::{
-    Arrival, Client, Design, EncryptedInput, GadgetId, Hints, InputState, Receipt, Scheme, Supply,
-    on_set_bits,
-};
+use crate::fhe::{Frame, Kept, Level, OneTimeKeyswitch, Packed, Ring, Seed, Turns, overwrite, random_bits};
+use crate::gadget::bb84::one_time_key;
+use crate::gadget::{Arrival, Client, Design, EncryptedInput, GadgetId, Hints, Receipt, Scheme, Supply};
 use crate::plan::{Planned, RotationAngle};
 
 /// Everything that one encryption is made from. It is as secret as the key. Job folders store it.
@@ -39,67 +36,18 @@ pub(crate) struct Source {
     failed_commitments: AtomicU64,
 }
 
-/// What a sealed input opens to, or a classical client's padded bits.
-#[derive(Serialize, Deserialize)]
-pub(crate) enum InputDescription {
-    Gates { qubits: u32, ops: Vec<Op> },
-    Padded(Vec<bool>),
-}
-
-/// What a sealed gadget opens to.
-#[derive(Serialize, Deserialize)]
-pub(crate) enum GadgetState {
-    Claw(ClawState),
-    Hose(HoseState),
-    Bb84(Vec<Leaf>),
-}
-
-struct Gates(u32, Vec<Op>);
-
-impl Preparation for Gates {
-    fn qubits(&self) -> u32 {
-        self.0
-    }
-
-    fn write(&self, first: Qubit, ops: &mut Vec<Op>) {
-        assert_eq!(first, Qubit(0), "the input goes on the first qubits");
-        ops.extend(&self.1);
+impl Drop for Source {
+    fn drop(&mut self) {
+        self.bits.zeroize();
+        wipe(&mut self.preparation);
+        overwrite(&mut self.angles, (0, Turns(0)));
     }
 }
 
-impl InputDescription {
-    pub fn seal(self) -> InputState {
-        match self {
-            Self::Gates { qubits, ops } => InputState::Sealed(Sealed::new(Gates(qubits, ops))),
-            Self::Padded(bits) => InputState::Padded(bits),
-        }
-    }
-}
-
-impl GadgetState {
-    /// Whether a description read from a file is of this design.
-    pub fn fits(&self, design: Design) -> bool {
-        match (self, design) {
-            (Self::Bb84(leaves), Design::Bb84(bb84)) => leaves.len() == bb84.leaves as usize,
-            (Self::Claw(state), Design::Claw(claw)) => {
-                let is_branch = |x: &Vec<u64>| {
-                    x.len() == claw.rows as usize && x.iter().all(|x| x >> claw.leaves_per_row == 0)
-                };
-                state.leaves_per_row == claw.leaves_per_row && state.x.iter().all(is_branch)
-            }
-            (Self::Hose(state), Design::Hose(hose)) => {
-                state.hose() == hose && state.pads.len() == (hose.epr_pairs() + hose.width) as usize
-            }
-            _ => false,
-        }
-    }
-
-    pub fn seal(self) -> Arrival {
-        match self {
-            Self::Bb84(leaves) => Arrival::Leaves(leaves.iter().cloned().map(Sealed::new).collect()),
-            Self::Claw(state) => Arrival::Sealed(Sealed::new(state)),
-            Self::Hose(state) => Arrival::Sealed(Sealed::new(state)),
-        }
+impl Padding for Source {
+    fn padding(&self) -> usize {
+        shortfall(&self.preparation, OP_BYTES)
+            + shortfall(self.angles.iter().map(|(_, angle)| angle), WORD_BYTES)
     }
 }
 
@@ -129,8 +77,11 @@ impl Source {
         seed: Seed,
     ) -> Result<Self, Error> {
         input.check_names(names)?;
-        let (schedule, values) = (&planned.schedule, planned.formulas.evaluate(&input.values(names)?));
+        let (schedule, values) =
+            (&planned.schedule, Zeroizing::new(planned.formulas.evaluate(&input.values(names)?)));
         let mut source = Self::without_angles(key, input, schedule.qubits, schedule.spare_bits, seed)?;
+        // Growing would leave copies behind.
+        source.angles.reserve_exact(planned.private_angles.len());
         for (index, stage) in schedule.stages.iter().enumerate() {
             for rotation in &stage.rotations {
                 if let RotationAngle::Private(number) = rotation.angle {
@@ -178,6 +129,11 @@ impl Source {
         self.prepared_qubits
     }
 
+    /// Whether the input is bits, with no circuit to prepare a state from them.
+    pub fn is_classical(&self) -> bool {
+        self.preparation.is_empty()
+    }
+
     pub fn private_angles(&self) -> u32 {
         self.angles.len() as u32
     }
@@ -185,16 +141,18 @@ impl Source {
     /// The padded input, and its pads and the spare bits under the public key.
     pub fn describe_input(&self, shot: u64) -> (InputDescription, Vec<Packed<Frame>>) {
         let (seed, qubits) = (self.seed.derive("input", &[shot]), self.bits.len());
-        let keys =
-            zeroize::Zeroizing::new(random_bits(&mut seed.stream(0), 2 * qubits + self.spare_bits as usize));
-        let pads = |exponent: usize| keys.iter().copied().skip(exponent).step_by(2).take(qubits);
-        let description = if self.scheme.client == Client::Classical {
-            InputDescription::Padded(self.bits.iter().zip(pads(0)).map(|(bit, pad)| bit ^ pad).collect())
-        } else {
-            let prepared =
-                on_set_bits(Gate::X, self.bits.iter().copied()).chain(self.preparation.iter().copied());
-            let ops = prepared.chain(on_set_bits(Gate::Z, pads(1))).chain(on_set_bits(Gate::X, pads(0)));
-            InputDescription::Gates { qubits: self.prepared_qubits, ops: ops.collect() }
+        let keys = Zeroizing::new(random_bits(&mut seed.stream(0), 2 * qubits + self.spare_bits as usize));
+        let pads = &keys.as_chunks().0[..qubits];
+        let padded_bits = || self.bits.iter().zip(pads).map(|(bit, [x, _])| bit ^ x).collect();
+        let description = match self.scheme.client {
+            Client::Classical => InputDescription::Padded(padded_bits()),
+            Client::Source if self.is_classical() => InputDescription::BasisState(padded_bits()),
+            Client::Source => InputDescription::Prepared {
+                qubits: self.prepared_qubits,
+                bits: self.bits.clone(),
+                ops: self.preparation.clone(),
+                pads: pads.to_vec(),
+            },
         };
         let public_key = self.key().public_key(Level(0), &self.seed);
         (description, public_key.encrypt(self.scheme.params.spec(), &keys, &seed.derive("encryption", &[])))

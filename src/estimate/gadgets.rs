@@ -98,7 +98,7 @@ impl GadgetCost {
         Self {
             gadget,
             params: scheme.params,
-            security_bits: spec.security_bits,
+            security_bits: scheme.params.security().classical as u32,
             qubits: design.qubits().into(),
             epr_pairs: epr_pairs.into(),
             depth: layers.len(),

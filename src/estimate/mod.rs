@@ -13,7 +13,7 @@ pub(crate) use totals::{Counted, Totals};
 
 use crate::circuit::Circuit;
 use crate::error::Error;
-use crate::fhe::{Keys, Params};
+use crate::fhe::{KeyEstimate, Keys, Params, SecurityEstimate};
 use crate::protocol::PlanOptions;
 
 #[derive(Serialize)]
@@ -22,10 +22,20 @@ pub(crate) struct Estimate {
     pub gadgets: Vec<GadgetCost>,
     pub classical_client: Vec<ClassicalCost>,
     pub paper: Vec<PaperRow>,
+    pub security: Vec<SetSecurity>,
     /// Where the figures for security come from.
     pub security_source: &'static str,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub circuit: Option<Vec<Totals>>,
+}
+
+#[derive(Serialize)]
+pub(crate) struct SetSecurity {
+    pub params: Params,
+    /// Of its weakest key, in each model.
+    #[serde(flatten)]
+    pub bits: SecurityEstimate,
+    pub keys: &'static [KeyEstimate],
 }
 
 impl Estimate {
@@ -35,7 +45,11 @@ impl Estimate {
             gadgets: GadgetCost::all(sets, keys),
             classical_client: sets.iter().map(|&params| ClassicalCost::new(params)).collect(),
             paper: PaperRow::all(),
-            security_source: "lattice-estimator 27a581b: the least classical cost of uSVP, BDD and dual hybrid",
+            security: sets
+                .iter()
+                .map(|&params| SetSecurity { params, bits: params.security(), keys: params.key_estimates() })
+                .collect(),
+            security_source: "lattice-estimator 27a581b: the least cost among uSVP, BDD and the hybrid attacks that it ran",
             circuit: None,
         }
     }

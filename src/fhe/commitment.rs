@@ -39,6 +39,7 @@ pub(crate) struct CommitmentOpening {
 pub(crate) struct Commitment(#[serde(with = "words")] pub Vec<u64>);
 
 /// The state cos(tilt) |0>|x[0]> + sin(tilt) |1>|x[1]>.
+#[derive(Zeroize, ZeroizeOnDrop)]
 pub(crate) struct Branches {
     pub x: [Vec<u64>; 2],
     pub tilt: f64,
@@ -82,7 +83,7 @@ impl CommitmentSpec {
     /// `column * x + noise`.
     fn apply(&self, column: &[u64], x: &[u64], noise: impl Fn(usize) -> i64) -> Vec<u64> {
         let mut fft = Fft::new(self.degree);
-        let x = self.limbs(&mut fft, x);
+        let x = Zeroizing::new(self.limbs(&mut fft, x));
         let products = column.chunks_exact(self.degree).flat_map(|element| {
             let element = self.limbs(&mut fft, element);
             self.sum_of_products(&mut fft, &[(&element, &x)])
@@ -129,8 +130,8 @@ impl CommitmentOpening {
         let x = spec.uniform(&mut stream);
         // y - A x is e' if it came from branch 0, and e' + e if from branch 1.
         let branch = i64::from(stream.random::<bool>());
-        let residue: Vec<i64> =
-            self.noise.iter().map(|e| discrete_gaussian(&mut stream, spec.wide) + branch * e).collect();
+        let residue = self.noise.iter().map(|e| discrete_gaussian(&mut stream, spec.wide) + branch * e);
+        let residue = Zeroizing::new(residue.collect::<Vec<i64>>());
         let y = spec.apply(&key.a, &x, |i| residue[i]);
         // A branch's amplitude is exp(-|e'|^2 / 4 wide^2), with e' the residue, or the residue less e.
         let gain: i64 = residue.iter().zip(&self.noise).map(|(residue, e)| e * (2 * residue - e)).sum();
@@ -183,7 +184,7 @@ impl Trapdoor {
     pub fn invert(&self, y: &Commitment) -> (Vec<u64>, bool) {
         let spec = &self.spec;
         let (mut x, mut known_bits) = (vec![0u64; spec.degree], 0);
-        for (j, multiple) in self.noisy_multiples(y).iter().enumerate().rev() {
+        for (j, multiple) in Zeroizing::new(self.noisy_multiples(y)).iter().enumerate().rev() {
             let shift = j as u32 * spec.digit_bits;
             let step = shift + known_bits;
             for (x, word) in x.iter_mut().zip(multiple) {

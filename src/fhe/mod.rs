@@ -25,6 +25,7 @@ mod public_key;
 mod random;
 mod ring;
 mod secret;
+mod security;
 mod seeded;
 mod words;
 
@@ -35,8 +36,9 @@ pub(crate) use one_time::{ONE_TIME_MASK_BITS, OneTimeKeyswitch};
 pub(crate) use params::Spec;
 pub use params::{Keys, Params};
 pub(crate) use public_key::PublicKey;
-pub(crate) use random::{Seed, random_bits};
+pub(crate) use random::{Seed, overwrite, random_bits};
 pub(crate) use secret::{KeyChain, RingSecret};
+pub use security::{KeyEstimate, SecurityEstimate};
 pub(crate) use seeded::{Kept, SeededRings};
 
 #[cfg(test)]

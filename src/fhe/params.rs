@@ -9,10 +9,10 @@ use serde::{Deserialize, Serialize};
 #[serde(rename_all = "kebab-case")]
 #[non_exhaustive]
 pub enum Params {
-    /// 128-bit security; infidelity about 3e-8 a rotation
+    /// 128-bit classical security; infidelity about 3e-8 a rotation
     #[default]
     Std128,
-    /// 128-bit security; infidelity under 1e-12 a rotation, and slower
+    /// 128-bit classical security; infidelity under 1e-12 a rotation, and slower
     Std128Precise,
     /// No security; gadgets small enough for a real device
     Toy,
@@ -26,7 +26,7 @@ pub enum Keys {
     /// New keys at each level, so that no key is encrypted under itself
     #[default]
     Chain,
-    /// One level for any depth, which assumes circular security
+    /// One level for any depth, which assumes circular security given the gadgets' qubits
     Cyclic,
 }
 
@@ -78,8 +78,6 @@ pub(crate) struct OneTimeSpec {
 /// The figures of a parameter set. Noise is a standard deviation, as a fraction of q.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Spec {
-    /// The least of the keys' estimated classical attack costs.
-    pub security_bits: u32,
     pub small_dimension: usize,
     pub small_noise: f64,
     /// Keyswitch masks are multiples of q / 2^this.
@@ -109,7 +107,6 @@ const COMMITMENT: CommitmentSpec = CommitmentSpec {
 };
 
 const STD128: Spec = Spec {
-    security_bits: 132,
     small_dimension: 739,
     small_noise: 1.8304520733507305e-5,
     small_mask_bits: 32,
@@ -145,7 +142,6 @@ const STD128_PRECISE: Spec = Spec {
 };
 
 const TOY: Spec = Spec {
-    security_bits: 0,
     small_dimension: 2,
     small_noise: 0.0,
     // Rounding to Z_4 is then exact.

@@ -5,11 +5,12 @@
 
 use std::fmt;
 
-use rand::{Rng, RngCore, SeedableRng};
+use rand::rngs::OsRng;
+use rand::{Rng, RngCore, SeedableRng, TryRngCore};
 use rand_chacha::ChaCha12Rng;
 use rand_distr::StandardNormal;
 use serde::{Deserialize, Serialize};
-use zeroize::{Zeroize, ZeroizeOnDrop};
+use zeroize::{Zeroize, ZeroizeOnDrop, Zeroizing};
 
 #[derive(Clone, Serialize, Deserialize, Zeroize, ZeroizeOnDrop)]
 pub(crate) struct Seed([u8; 32]);
@@ -19,13 +20,18 @@ impl Seed {
     pub fn new(number: Option<u64>) -> Self {
         match number {
             Some(number) => Self([0; 32]).derive("predictable", &[number]),
-            None => Self(rand::rng().random()),
+            None => {
+                // A generator kept in the process would repeat itself in each child of a fork.
+                let mut seed = Self([0; 32]);
+                OsRng.unwrap_err().fill_bytes(&mut seed.0);
+                seed
+            }
         }
     }
 
     /// A seed that says nothing of this one or of any other derived from it.
     pub fn derive(&self, label: &str, indices: &[u64]) -> Self {
-        let mut hasher = blake3::Hasher::new_keyed(&self.0);
+        let mut hasher = Zeroizing::new(blake3::Hasher::new_keyed(&self.0));
         hasher.update(label.as_bytes()).update(&[0]);
         for index in indices {
             hasher.update(&index.to_le_bytes());
@@ -34,9 +40,9 @@ impl Seed {
     }
 
     /// The stream of this number. Different numbers give independent streams.
-    pub fn stream(&self, number: usize) -> ChaCha12Rng {
-        let mut stream = ChaCha12Rng::from_seed(self.0);
-        stream.set_stream(number as u64);
+    pub fn stream(&self, number: usize) -> Stream {
+        let mut stream = Stream(ChaCha12Rng::from_seed(self.0));
+        stream.0.set_stream(number as u64);
         stream
     }
 
@@ -44,6 +50,39 @@ impl Seed {
     pub fn identity(&self) -> String {
         self.derive("identity", &[]).0[..16].iter().map(|byte| format!("{byte:02x}")).collect()
     }
+}
+
+/// A generator that wipes its key and its unread output.
+pub(crate) struct Stream(ChaCha12Rng);
+
+impl RngCore for Stream {
+    #[inline]
+    fn next_u32(&mut self) -> u32 {
+        self.0.next_u32()
+    }
+
+    #[inline]
+    fn next_u64(&mut self) -> u64 {
+        self.0.next_u64()
+    }
+
+    #[inline]
+    fn fill_bytes(&mut self, bytes: &mut [u8]) {
+        self.0.fill_bytes(bytes);
+    }
+}
+
+impl Drop for Stream {
+    fn drop(&mut self) {
+        overwrite(std::slice::from_mut(&mut self.0), ChaCha12Rng::from_seed([0; 32]));
+    }
+}
+
+/// Wipes secrets of a type that `zeroize` does not know.
+pub(crate) fn overwrite<T: Clone>(secrets: &mut [T], blank: T) {
+    secrets.fill(blank);
+    // Otherwise the compiler may drop writes that nothing reads.
+    std::hint::black_box(secrets);
 }
 
 impl fmt::Debug for Seed {

@@ -14,7 +14,7 @@ use super::input::{CHUNK, GadgetRecords, budget_of};
 use super::keys::{EvaluationKeyFile, read_opening};
 use super::{Header, Kind, Reader, Writer};
 use crate::client::classical::{Answerer, write_receipt};
-use crate::client::{GadgetState, PublicCommitment, SecretKey};
+use crate::client::{GadgetState, Padding, PublicCommitment, SecretKey};
 use crate::error::Error;
 use crate::fhe::{Branches, Commitment, Seed};
 use crate::gadget::claw::{Claw, ClawState};
@@ -63,7 +63,8 @@ pub(crate) fn commit(
         };
         for (y, state) in ids.par_iter().map(make).collect::<Result<Vec<_>, Error>>()? {
             commitments.push(&y)?;
-            qubits.push(&GadgetState::Claw(state))?;
+            let state = GadgetState::Claw(state);
+            qubits.push_padded(&state, state.padding())?;
             advance();
         }
     }

@@ -51,7 +51,16 @@ impl Writer {
     }
 
     pub fn push(&mut self, record: &impl Serialize) -> Result<(), Error> {
-        self.push_bytes(&Zeroizing::new(postcard::to_stdvec(record).expect("a record is plain data")))
+        self.push_padded(record, 0)
+    }
+
+    /// The record and then so many zeros, which readers pass over.
+    pub fn push_padded(&mut self, record: &impl Serialize, padding: usize) -> Result<(), Error> {
+        // A buffer that grew would leave copies of a secret behind.
+        let size = postcard::experimental::serialized_size(record).expect("a record is plain data");
+        let mut bytes = Zeroizing::new(vec![0; size + padding]);
+        postcard::to_slice(record, &mut bytes).expect("the buffer has the record's size");
+        self.push_bytes(&bytes)
     }
 
     pub fn finish(mut self) -> Result<(), Error> {

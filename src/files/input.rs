@@ -11,7 +11,7 @@ use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
 use super::{Header, Kind, Reader, Writer};
-use crate::client::{GadgetState, InputDescription, Source};
+use crate::client::{GadgetState, InputDescription, Padding, Source};
 use crate::error::Error;
 use crate::fhe::{Frame, OneTimeKeyswitch, Packed, Ring};
 use crate::gadget::{Arrival, EncryptedInput, Gadget, GadgetId, Hints, Receipt, Supply};
@@ -46,14 +46,17 @@ pub(crate) fn write(
     let mut writer = Writer::create(path, &header, force)?;
     writer.push(&pinned)?;
     (0..source.private_angles()).try_for_each(|number| writer.push(&source.private_angle(number)?))?;
-    (0..budget.shots).try_for_each(|shot| writer.push(&source.describe_input(shot)))?;
+    for shot in 0..budget.shots {
+        let record = source.describe_input(shot);
+        writer.push_padded(&record, record.0.padding())?;
+    }
     for ids in budget.gadget_ids().collect::<Vec<_>>().chunks(CHUNK) {
         let make = |&id| {
             let keyswitch = (key.scheme().gadget == Gadget::Bb84).then(|| source.one_time_keyswitch(id));
             Ok((source.describe_gadget(id), source.hints(id, &[])?, keyswitch.transpose()?))
         };
         for (state, hints, keyswitch) in ids.par_iter().map(make).collect::<Result<Vec<_>, Error>>()? {
-            writer.push(&state)?;
+            writer.push_padded(&state, state.padding())?;
             writer.push(&hints)?;
             keyswitch.iter().try_for_each(|keyswitch| writer.push(keyswitch))?;
             advance();

@@ -66,7 +66,8 @@ impl Claw {
     }
 
     /// The claw that a commitment left.
-    pub fn committed_state(&self, Branches { x, tilt }: Branches) -> ClawState {
+    pub fn committed_state(&self, mut branches: Branches) -> ClawState {
+        let (x, tilt) = (std::mem::take(&mut branches.x), branches.tilt);
         ClawState { leaves_per_row: self.leaves_per_row, x, k: false, tilt }
     }
 

@@ -31,7 +31,7 @@ pub use ma_program::MaProgram;
 pub(crate) use ma_program::middle_half;
 pub use scheme::{Client, Gadget, Scheme};
 pub(crate) use supply::{
-    Arrival, EncryptedInput, GadgetId, InputState, Levels, Receipt, Supply, on_set_bits,
+    Arrival, EncryptedInput, GadgetId, InputState, Levels, Receipt, Supply, basis_state,
 };
 
 #[cfg(test)]

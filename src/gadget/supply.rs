@@ -30,9 +30,9 @@ pub(crate) enum InputState {
     Padded(Vec<bool>),
 }
 
-/// The gate on each qubit whose bit is set, which is how input bits and pads reach qubits.
-pub(crate) fn on_set_bits(gate: Gate, bits: impl IntoIterator<Item = bool>) -> impl Iterator<Item = Op> {
-    (0..).zip(bits).filter(|(_, bit)| *bit).map(move |(qubit, _)| Op::Gate(gate, Qubit(qubit)))
+/// Puts the first qubits, which are in |0>, in the state of these bits.
+pub(crate) fn basis_state(bits: &[bool]) -> impl Iterator<Item = Op> {
+    (0..).zip(bits).map(|(qubit, &bit)| gate_or_idle(Gate::X, bit, Qubit(qubit)))
 }
 
 /// For a qubit in a basis state: `gate` if it is wanted, and otherwise S, which does nothing there.

@@ -1,8 +1,9 @@
 //! Writes a batch program in each form that may suit the target, and keeps the cheapest.
 
-use qfhe_backend::{Compiled, Device, Dialect, FeedForward, Recorder};
+use qfhe_backend::{Compiled, Device, Dialect, FeedForward, Recorder, Segment};
 
 use crate::error::Error;
+use crate::gadget::Scheme;
 use crate::server::batch::{self, Form};
 use crate::server::layout::Layout;
 use crate::server::{Evaluator, external};
@@ -24,11 +25,26 @@ fn forms(is_steered: bool, dialect: Dialect, device: Option<&Device>, ancillas: 
     }
 }
 
+fn heading(scheme: Scheme, hides_input: bool) -> Segment {
+    let mut segment = Segment::default();
+    segment.note(format!("An encrypted circuit from qfhe: {scheme}"));
+    segment.note(if hides_input {
+        "It has no gadgets, and holds its input only XORed with a random pad, so that input is hidden."
+    } else {
+        "It holds its own preparation and repeats one set of pads, so it hides nothing from whoever runs it."
+    });
+    segment.note(
+        "The register `data` has the padded results, and `qfhe import` decrypts them from all the bits.",
+    );
+    segment
+}
+
 pub(super) fn cheapest(
     evaluator: &mut Evaluator<'_>,
     dialect: Dialect,
     device: Option<&Device>,
     ancillas: Option<u32>,
+    hides_input: bool,
 ) -> Result<(Compiled, Layout), Error> {
     let is_external = dialect == Dialect::Extern;
     let is_steered = !is_external && batch::steers_by_parities(evaluator.scheme, evaluator.schedule);
@@ -40,6 +56,7 @@ pub(super) fn cheapest(
         };
         // The recorder is the back end here: it opens the preparations into the program's text.
         let mut recorder = Recorder::new();
+        heading(evaluator.scheme, hides_input).run_on(&mut recorder)?;
         batch.segment.run_on(&mut recorder)?;
         Ok((recorder.into_program(batch.registers, batch.externs).compile(dialect, device)?, batch.layout))
     };

@@ -5,7 +5,7 @@ use std::path::Path;
 use qfhe_backend::{Device, Dialect, Readout, Stats};
 use serde::{Deserialize, Serialize};
 
-use crate::client::{Outcome, Source};
+use crate::client::{Outcome, Padding, Source};
 use crate::error::Error;
 use crate::fhe::Seed;
 use crate::files::atomic::{self, Audience};
@@ -20,7 +20,8 @@ use crate::server::{self, Evaluator};
 pub(crate) const PROGRAM: &str = "program.qasm";
 pub(crate) const SECRETS: &str = "job.qfhe";
 
-/// The first record of a job's secrets. The second is its [`Readout`], as JSON.
+/// The first record of a job's secrets. The second is its [`Readout`], as JSON, and the third
+/// says whether the program hides its input.
 #[derive(Serialize, Deserialize)]
 struct Secrets {
     source: Source,
@@ -34,6 +35,7 @@ struct Secrets {
 pub(crate) struct Job {
     secrets: Secrets,
     readout: Readout,
+    pub hides_input: bool,
 }
 
 impl Job {
@@ -44,14 +46,16 @@ impl Job {
         dialect: Dialect,
         device: Option<&Device>,
         ancillas: Option<u32>,
+        hides_input: bool,
     ) -> Result<(Self, Stats), Error> {
         let levels = source.key().publisher(salt.clone());
         let mut evaluator = Evaluator::new(plan.scheme, plan.schedule(), &levels, &source);
-        let (compiled, layout) = super::compile::cheapest(&mut evaluator, dialect, device, ancillas)?;
+        let (compiled, layout) =
+            super::compile::cheapest(&mut evaluator, dialect, device, ancillas, hides_input)?;
         drop(evaluator);
         let secrets =
             Secrets { source, salt, schedule: plan.schedule().clone(), layout, program: compiled.source };
-        Ok((Self { secrets, readout: compiled.readout }, compiled.stats))
+        Ok((Self { secrets, readout: compiled.readout, hides_input }, compiled.stats))
     }
 
     pub fn program(&self) -> &str {
@@ -91,8 +95,9 @@ impl Job {
             &Header::new(Kind::Job, key.scheme(), key.identity()),
             true,
         )?;
-        writer.push(&self.secrets)?;
+        writer.push_padded(&self.secrets, self.source().padding())?;
         writer.push(&serde_json::to_string(&self.readout).expect("a readout is plain data"))?;
+        writer.push(&self.hides_input)?;
         writer.finish()?;
         // The text holds the preparation, so it is a secret too.
         atomic::replace(&folder.join(PROGRAM), Audience::Owner, self.program().as_bytes())
@@ -114,7 +119,9 @@ impl Job {
         let secrets = reader.record(0, is_sound)?;
         let readout =
             serde_json::from_str(&reader.record::<String>(1, |_| true)?).map_err(|_| reader.altered())?;
-        Ok(Self { secrets, readout })
+        // Version 1 wrote the plain input and then its pads.
+        let hides_input = reader.version > 1 && reader.record(2, |_| true)?;
+        Ok(Self { secrets, readout, hides_input })
     }
 
     fn evaluate<T>(&self, work: impl FnOnce(&mut Evaluator<'_>) -> Result<T, Error>) -> Result<T, Error> {

@@ -1,11 +1,11 @@
 //! Tries a plan in the open, on an arbitrary classical input, to see whether it stays narrow.
 
-use qfhe_backend::{Gate, Live, Op, Qubit, Segment};
+use qfhe_backend::{Live, Op, Qubit, Segment};
 use qfhe_simulator::Simulator;
 
 use crate::circuit::{Angle, Instruction};
 use crate::fhe::{Seed, random_bits};
-use crate::gadget::on_set_bits;
+use crate::gadget::basis_state;
 use crate::plan::Step;
 
 const SEGMENT_OPS: usize = 4096;
@@ -17,7 +17,7 @@ pub(super) fn stays_within(rounds: &[Vec<Instruction>], qubits: u32, entangled: 
     };
     let mut segment = Segment::default();
     let input = random_bits(&mut Seed::new(Some(0)).stream(0), qubits as usize);
-    segment.ops.extend(on_set_bits(Gate::X, input));
+    segment.ops.extend(basis_state(&input));
     rounds.iter().flat_map(|round| round.chunks(SEGMENT_OPS)).all(|instructions| {
         for &instruction in instructions {
             if let Instruction::Rotate(wire, angle) = instruction {

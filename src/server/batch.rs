@@ -93,13 +93,6 @@ pub(super) fn write(
 ) -> Result<Segment, Error> {
     let (scheme, schedule) = (evaluator.scheme, evaluator.schedule);
     let (mut writer, mut segment) = (Writer::new(scheme, schedule, ancillas, true), Segment::default());
-    segment.note(format!("An encrypted circuit from qfhe: {scheme}"));
-    segment.note(
-        "It holds its own preparation and repeats one set of pads, so it hides nothing from whoever runs it.",
-    );
-    segment.note(
-        "The register `data` has the padded results, and `qfhe import` decrypts them from all the bits.",
-    );
     writer.input(&mut segment, evaluator.input(0)?.1);
     for (stage_index, (stage, gadgets)) in schedule.stages.iter().zip(&layout.gadgets).enumerate() {
         for (index, (rotation, placed)) in stage.rotations.iter().zip(gadgets).enumerate() {

@@ -10,7 +10,7 @@ use super::evaluator::Evaluator;
 use super::results::ShotResult;
 use crate::error::Error;
 use crate::fhe::{HALF, Level, PublicKey, Seed, Turns, noise};
-use crate::gadget::Scheme;
+use crate::gadget::{Client, Design, Scheme};
 use crate::plan::Schedule;
 
 /// q/8.
@@ -34,9 +34,11 @@ pub(crate) fn conceal(
     }
     results.par_iter_mut().flat_map(|result| result.padded.par_iter_mut().zip(&mut result.keys)).for_each(
         |(padded, key)| {
-            let (pad, flood) = (rand::rng().random::<bool>(), rand::rng().random_range(-FLOOD..FLOOD));
+            let seed = Seed::new(None);
+            let mut stream = seed.derive("pad and flood", &[]).stream(0);
+            let (pad, flood) = (stream.random::<bool>(), stream.random_range(-FLOOD..FLOOD));
             *padded ^= pad;
-            let zero = last_key.encrypt(scheme.params.spec(), &[false], &Seed::new(None))[0].extract(0);
+            let zero = last_key.encrypt(scheme.params.spec(), &[false], &seed)[0].extract(0);
             *key += &zero.plus(HALF.times(pad)).plus(Turns(flood as u64));
         },
     );
@@ -50,4 +52,20 @@ pub(crate) fn distance_per_bit(scheme: Scheme, schedule: &Schedule, last: Level)
     let added = f64::from(last.stored(scheme.keys).0.saturating_sub(reached.0)) * noise::recrypt(spec)
         + noise::public_encryption(spec);
     4.0 * (schedule.output_noise.powi(2) + added * noise::SAFETY.powi(2)).sqrt()
+}
+
+/// A bound on how far one gadget's error moves a shot's distribution of results, on average. Flooding
+/// cannot hide that: a client that guesses the circuit can work the error out from its own keys.
+///
+/// An angle that is off by e moves any state by at most |e|/2 in trace distance.
+pub(crate) fn distance_per_gadget(scheme: Scheme) -> f64 {
+    let spec = scheme.params.spec();
+    let mean_angle_error = scheme.angle_deviation() * noise::SAFETY * std::f64::consts::FRAC_2_PI.sqrt();
+    let commitment = spec.commitment.as_ref().filter(|_| scheme.client == Client::Classical);
+    match scheme.design() {
+        Design::Bb84(_) | Design::Claw(_) => {
+            mean_angle_error / 2.0 + commitment.map_or(0.0, noise::commitment_infidelity).sqrt()
+        }
+        Design::Hose(_) => noise::hose_failure_log2(spec).exp2(),
+    }
 }

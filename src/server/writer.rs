@@ -3,10 +3,10 @@
 
 use std::ops::Range;
 
-use qfhe_backend::{Bit, Gate, Op, Qubit, Segment};
+use qfhe_backend::{Bit, Op, Qubit, Segment};
 
 use crate::gadget::pattern::{Node, Placement};
-use crate::gadget::{Arrival, Client, Design, Gadget, InputState, Scheme, on_set_bits};
+use crate::gadget::{Arrival, Client, Design, Gadget, InputState, Scheme, basis_state};
 use crate::plan::{Rotation, RotationAngle, Schedule, Stage, Step};
 
 pub(super) struct Writer {
@@ -34,12 +34,12 @@ impl Writer {
     pub fn input(&self, segment: &mut Segment, state: InputState) {
         match state {
             InputState::Sealed(sealed) => {
-                self.comment(segment, || "PREPARATION by the source: the padded input".into());
+                self.comment(segment, || "PREPARATION by the source: the padded input. Here, `s` stands where a qubit is left as it is".into());
                 segment.prepare(Qubit(0), sealed);
             }
             InputState::Padded(bits) => {
                 self.comment(segment, || "PREPARATION by the server: the client's padded bits".into());
-                segment.ops.extend(on_set_bits(Gate::X, bits));
+                segment.ops.extend(basis_state(&bits));
             }
         }
     }

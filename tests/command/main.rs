@@ -3,6 +3,7 @@
 mod damaged_files;
 mod export;
 mod layering;
+mod leaks;
 mod old_files;
 mod paper;
 mod parties;

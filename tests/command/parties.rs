@@ -151,7 +151,7 @@ fn a_circuit_private_result_does_not_show_the_depth() {
     let preamble = |circuit: &str, flags: &str| {
         sandbox.succeeds("encrypt --qubits 1 --gadgets 1");
         let report = sandbox.json(&format!("eval {circuit} --force {flags}"));
-        assert!(flags.is_empty() || report["statistical_distance"].as_f64().unwrap() < 2f64.powi(-22));
+        assert!(flags.is_empty() || report["noise_distance"].as_f64().unwrap() < 2f64.powi(-22));
         crate::damaged_files::records(&sandbox.read("result.qfhe"))[..2].to_vec()
     };
     assert_ne!(preamble("t_gate.qasm", ""), preamble("two_rounds.qasm", ""));

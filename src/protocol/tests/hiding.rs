@@ -134,3 +134,48 @@ fn a_commitment_that_does_not_invert_gets_zeros_of_the_same_size() {
     let size = replies[0].2;
     assert_eq!(replies, [(true, true, size), (false, false, size), (false, false, size)]);
 }
+
+#[test]
+fn a_hoses_actual_pads_are_fair_and_new_for_each_gadget() {
+    let scheme = Scheme { gadget: Gadget::Hose, ..claw(Params::Std128) };
+    let (key, plan) = (SecretKey::generate(scheme), plan(&qasm("qubit q; t q;"), scheme, true));
+    let source = key.source(&plan, &Input::default(), Seed::new(Some(1))).unwrap();
+    let pads = [(0, 0, 0), (1, 0, 0), (0, 1, 0), (0, 0, 1)].map(|(shot, stage, index)| {
+        let crate::client::GadgetState::Hose(state) = source.describe_gadget(GadgetId { shot, stage, index })
+        else {
+            panic!()
+        };
+        state.pads.clone()
+    });
+    // Each pad beside the next one in its hose, and beside the same one in each other hose.
+    let others = [&pads[0][1..], &pads[1], &pads[2], &pads[3]];
+    for other in others {
+        let mut pairs = [0.0f64; 16];
+        pads[0].iter().zip(other).for_each(|(&left, &right)| pairs[usize::from(4 * left + right)] += 1.0);
+        let expected = other.len() as f64 / 16.0;
+        assert!(pairs.iter().all(|count| (count - expected).abs() < 5.0 * expected.sqrt()), "{pairs:?}");
+    }
+}
+
+#[test]
+fn a_handles_width_does_not_depend_on_the_input_its_pads_or_an_angle() {
+    let (scheme, preparation) =
+        (bb84(Params::Toy), qasm("input float a; qubit[3] q; ctrl(2) @ ry(a) q[0], q[1], q[2];"));
+    let (key, plan) = (SecretKey::generate(scheme), plan(&qasm("qubit[3] q; t q;"), scheme, true));
+    let widths = |input: Input| -> Vec<u32> {
+        let source = key.source(&plan, &input, Seed::new(None)).unwrap();
+        let width = |shot| match source.input(shot).unwrap().state {
+            InputState::Sealed(sealed) => sealed.qubits(),
+            InputState::Padded(_) => panic!(),
+        };
+        (0..20).map(width).collect()
+    };
+    for (bits, angle) in [("000", 0.0), ("111", 1.0), ("010", std::f64::consts::PI)] {
+        let input = Input::from_bits(bits).unwrap();
+        assert_eq!(widths(input.clone()), [3; 20]);
+        assert_eq!(
+            widths(input.with_preparation(preparation.clone()).with_value("a", angle)),
+            [3 + preparation.ancillas; 20]
+        );
+    }
+}
