@@ -2,7 +2,7 @@
 """Compares qfhe's compiler with Qiskit's transpiler at level 3, on FakeKingston, and prints a table.
 
 Both get the same encrypted program. Each result runs on Aer under the device's noise model, and a shot
-succeeds if `qfhe import` decrypts it to the right bits.
+succeeds if `qfhe import` decrypts it to the right bits. The plain circuit is run beside them.
 """
 
 import argparse
@@ -13,7 +13,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from qiskit import QuantumCircuit, qasm3
+from qiskit import QuantumCircuit, qasm2, qasm3
 from qiskit.transpiler import generate_preset_pass_manager
 from qiskit_aer import AerSimulator
 from qiskit_aer.noise import NoiseModel
@@ -29,6 +29,7 @@ CIRCUITS = {
     "T": ([str(ROOT / "circuits/t_gate.qasm"), "--prepare", "inverse.qasm"], "0"),
     "Toffoli": ([str(ROOT / "circuits/toffoli.qasm"), "--input", "011"], "111"),
 }
+LARGER_CASE = "feynman-tof_3"
 
 
 @dataclass
@@ -64,23 +65,39 @@ class Comparison:
     def _export(self, *arguments: str) -> QuantumCircuit:
         return qasm3.load(self._folder / self._qfhe("export", *arguments, "--job=job", "--force")["program"])
 
-    def measure(self, name: str, compiler: str, seeds: range) -> Totals:
-        (arguments, right), totals = CIRCUITS[name], Totals()
+    def _plain(self, file: str, flag: str, value: str) -> QuantumCircuit:
+        text = Path(file).read_text()
+        circuit = qasm3.loads(text) if "OPENQASM 3" in text else qasm2.loads(text)
+        if not circuit.cregs:
+            circuit.measure_all()
+        if flag == "--prepare":
+            start = qasm3.load(self._folder / value)
+        else:
+            start = QuantumCircuit(len(value))
+            start.x([qubit for qubit, bit in enumerate(reversed(value)) if bit == "1"])
+        # The barrier keeps the transpiler from cancelling the circuit against its input.
+        start.barrier()
+        return circuit.compose(start, front=True)
+
+    def measure(self, arguments: list[str], right: str, compiler: str, seeds: range) -> Totals:
+        totals = Totals()
         for seed in seeds:
+            passes = generate_preset_pass_manager(3, self._device, seed_transpiler=seed)
             if compiler == "qfhe":
                 circuit = self._export(*arguments, f"--seed={seed}", "--device=device.json")
-            else:
-                passes = generate_preset_pass_manager(3, self._device, seed_transpiler=seed)
+            elif compiler == "qiskit":
                 circuit = passes.run(self._export(*arguments, f"--seed={seed}"))
+            else:
+                circuit = passes.run(self._plain(*arguments))
             counts = (
                 self._simulator.run(circuit, shots=self._shots, seed_simulator=seed << 32)
                 .result()
                 .get_counts()
             )
+            if compiler != "plain":
+                counts = self._qfhe("import", "job", "-", stdin=json.dumps(counts))["counts"]
             totals.two_qubit_gates += two_qubit_gates(circuit)
-            totals.successes += self._qfhe("import", "job", "-", stdin=json.dumps(counts))["counts"].get(
-                right, 0
-            )
+            totals.successes += counts.get(right, 0)
         return totals
 
 
@@ -89,22 +106,29 @@ def main() -> None:
     parser.add_argument("qfhe", nargs="?", type=Path, default=ROOT / "target/release/qfhe")
     parser.add_argument("--exports", type=int, default=10, help="how many seeds to export each circuit with")
     parser.add_argument("--shots", type=int, default=1000, help="for each export")
+    parser.add_argument("--cases", type=Path, help=f"a folder of conformance circuits, for {LARGER_CASE}")
     options = parser.parse_args()
     if min(options.exports, options.shots) < 1:
         parser.error("--exports and --shots must be at least 1")
     if not options.qfhe.is_file():
         parser.error(f"{options.qfhe} is not there; run cargo build --release, or give its path")
 
-    print("| Circuit | Two-qubit gates: qfhe | Qiskit | Ratio | Success: qfhe | Qiskit |")
-    print("|---|---|---|---|---|---|")
+    circuits = dict(CIRCUITS)
+    if options.cases:
+        file = options.cases.resolve() / f"{LARGER_CASE}.qasm"
+        case = json.loads(file.with_suffix(".json").read_text())
+        circuits[f"`{LARGER_CASE}`"] = [str(file), *case["flags"]], next(iter(case["probabilities"]))
+
+    print("| Circuit | Two-qubit gates: qfhe | Qiskit | Plain | Success: qfhe | Qiskit | Plain |")
+    print("|---|---|---|---|---|---|---|")
     with tempfile.TemporaryDirectory() as folder:
         comparison = Comparison(options.qfhe.resolve(), Path(folder), options.shots)
-        for name in CIRCUITS:
-            both = [comparison.measure(name, by, range(options.exports)) for by in ("qfhe", "qiskit")]
-            gates = [f"{each.two_qubit_gates / options.exports:.1f}" for each in both]
-            ratio = f"{both[0].two_qubit_gates / both[1].two_qubit_gates:.2f}"
-            rates = [f"{each.successes / (options.exports * options.shots):.1%}" for each in both]
-            print("|", " | ".join([name, *gates, ratio, *rates]), "|", flush=True)
+        for name, (arguments, right) in circuits.items():
+            seeds = range(options.exports)
+            totals = [comparison.measure(arguments, right, by, seeds) for by in ("qfhe", "qiskit", "plain")]
+            gates = [f"{each.two_qubit_gates / options.exports:.1f}" for each in totals]
+            rates = [f"{each.successes / (options.exports * options.shots):.1%}" for each in totals]
+            print("|", " | ".join([name, *gates, *rates]), "|", flush=True)
 
 
 if __name__ == "__main__":

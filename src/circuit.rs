@@ -107,6 +107,8 @@ pub struct Circuit {
     pub(crate) inputs: Vec<String>,
     pub(crate) formulas: Formulas,
     pub(crate) notes: Vec<String>,
+    /// The BLAKE3 hash of its text.
+    pub(crate) digest: [u8; 32],
 }
 
 impl Circuit {

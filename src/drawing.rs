@@ -8,36 +8,63 @@ use crate::gadget::{Barrington, Bb84Picture, HosePicture, HoseProgram, MaProgram
 
 /// The most layers or leaves.
 const MAX_COLUMNS: usize = 32;
+/// The largest modulus that a picture may have.
+pub const MAX_MODULUS: u64 = 32;
 
-#[derive(Serialize)]
-pub(crate) struct Bb84Drawing {
+/// A picture of a BB84 gadget, and what it shows.
+#[derive(Debug, Serialize)]
+#[non_exhaustive]
+pub struct Bb84Drawing {
+    /// The key.
     pub key: Vec<i8>,
+    /// The data qubit's phase after the body and after each leaf.
     pub sums: Vec<u64>,
+    /// Where the sum ends.
     pub sum: u64,
+    /// The picture.
     #[serde(skip)]
     pub svg: String,
 }
 
-#[derive(Serialize)]
-pub(crate) struct HoseDrawing {
+/// A picture of a hose, and what it shows.
+#[derive(Debug, Serialize)]
+#[non_exhaustive]
+pub struct HoseDrawing {
+    /// Where the sum ends.
     pub sum: u64,
+    /// Whether that sum is accepted.
     pub applies_p_dagger: bool,
+    /// The size of the hose.
     pub epr_pairs: u32,
+    /// The port and position of each qubit on the state's path.
     pub path: Vec<String>,
+    /// The picture.
     #[serde(skip)]
     pub svg: String,
 }
 
-pub(crate) struct HoseExample<'a> {
+/// A hose that adds up the ciphertext's words whose key bits are 1.
+#[derive(Clone, Copy, Debug)]
+pub struct HoseExample<'a> {
+    /// The key.
     pub key: &'a [bool],
+    /// A word for each key bit.
     pub ciphertext: &'a [u64],
+    /// The number of positions.
     pub modulus: u64,
+    /// Where the sum starts.
     pub start: u64,
+    /// The sums that are accepted. If none is given, those from q/4 to under 3q/4.
     pub accept: &'a [u64],
 }
 
 fn listed(values: impl IntoIterator<Item = impl ToString>) -> String {
     values.into_iter().map(|value| value.to_string()).collect::<Vec<_>>().join(", ")
+}
+
+fn check_modulus(modulus: u64) -> Result<(), Error> {
+    let message = || Error::Input(format!("a picture's modulus is from 2 to {MAX_MODULUS}"));
+    (2..=MAX_MODULUS).contains(&modulus).then_some(()).ok_or_else(message)
 }
 
 fn check_columns(key: usize, ciphertext: usize, each: &str) -> Result<(), Error> {
@@ -54,13 +81,15 @@ fn check_columns(key: usize, ciphertext: usize, each: &str) -> Result<(), Error>
     Ok(())
 }
 
-pub(crate) fn draw_bb84(
-    leaves: &[Leaf],
-    mask: &[u64],
-    body: u64,
-    modulus: u64,
-) -> Result<Bb84Drawing, Error> {
+/// Draws a BB84 gadget decrypting the ciphertext (`mask`, `body`). Each leaf is `0`, `1`, `+` or `-`.
+pub fn draw_bb84(leaves: &[char], mask: &[u64], body: u64, modulus: u64) -> Result<Bb84Drawing, Error> {
     check_columns(leaves.len(), mask.len(), "leaf")?;
+    check_modulus(modulus)?;
+    let leaf = |&state: &char| {
+        let index = "+-01".find(state).ok_or_else(|| Error::Input("a leaf is 0, 1, + or -".into()))?;
+        Ok(Leaf { in_z_basis: index >= 2, value: index % 2 == 1 })
+    };
+    let leaves = &leaves.iter().map(leaf).collect::<Result<Vec<_>, Error>>()?;
     if let Some(word) = mask.iter().chain([&body]).find(|&&word| word >= modulus) {
         return Err(Error::Input(format!(
             "the word {word} is not below the modulus {modulus}; give a smaller one"
@@ -78,6 +107,7 @@ pub(crate) fn draw_bb84(
 impl HoseExample<'_> {
     fn ma_program(&self) -> Result<MaProgram, Error> {
         check_columns(self.key.len(), self.ciphertext.len(), "bit")?;
+        check_modulus(self.modulus)?;
         let instructions = self.ciphertext.iter().enumerate().map(|(bit, &word)| (bit, 0, word));
         let by_default = self.accept.is_empty().then(|| middle_half(self.modulus));
         let accepting = self.accept.iter().map(|&state| state..=state).chain(by_default);
@@ -101,6 +131,7 @@ impl HoseExample<'_> {
         Ok(baseline.hose_program(self.start, self.ciphertext))
     }
 
+    /// Draws it, or with `barrington` Barrington's width-5 program for the same decryption.
     pub fn draw(&self, barrington: bool) -> Result<HoseDrawing, Error> {
         let sums = self.ma_program()?;
         let program = if barrington { self.baseline()? } else { sums.hose_program() };

@@ -29,35 +29,55 @@
 //!
 //! A simulator holds the qubits in the open, so a simulated run hides nothing from its host.
 //!
-//! Inside, imports point one way: `cli` → `job`, `files`, `estimate` → `protocol` → `client` → `server` →
-//! `gadget` → `fhe`, `plan`. The server never imports the client.
+//! | To | See |
+//! |---|---|
+//! | Do all that in one call | [`Runner`] |
+//! | Follow or cancel an evaluation, or keep its circuit private | [`Evaluation`], [`Control`] |
+//! | Send keys and messages to another process | [`Save`], [`Load`], [`files`] |
+//! | Encrypt without seeing the circuit | [`Budget`], [`SecretKey::encrypt_within`] |
+//! | Serve a classical client | [`commit`], [`SecretKey::answer`], [`Ciphertext::add_setup`] |
+//! | Export, import, or submit to a service | [`job`] |
+//! | Count or draw the gadgets | [`estimate`], [`drawing`] |
+//!
+//! The default feature `cli` builds the command, and `cloud` has the connections to IBM and Braket.
+//! Without them there is no network code. `docs/architecture.md` maps the inside.
 
+mod budget;
 mod circuit;
-mod cli;
 mod client;
-mod drawing;
+mod control;
+pub mod drawing;
 mod error;
-mod estimate;
+pub mod estimate;
 mod fhe;
-mod files;
+pub mod files;
 mod gadget;
-mod job;
+pub mod job;
 mod plan;
 mod protocol;
 mod qasm;
 mod server;
 
+pub use budget::Budget;
 pub use circuit::Circuit;
-#[doc(hidden)]
-pub use cli::main as command;
 pub use client::{Input, Outcome, SecretKey};
-pub use error::Error;
+pub use control::{Control, Progress};
+pub use error::{Error, FileProblem, JobProblem, ReadError, ReadErrorKind, Setting};
 pub use fhe::{KeyEstimate, Keys, Params, SecurityEstimate};
+pub use files::{Load, Save};
 pub use gadget::{Client, Gadget, MaProgram, Scheme};
-pub use protocol::{Ciphertext, EncryptedResult, EvaluationKey, Plan, PlanOptions, evaluate};
-pub use qasm::{ReadError, ReadErrorKind};
+pub use protocol::{
+    Ciphertext, Commitments, CommittedQubits, Cost, EncryptedResult, Evaluation, EvaluationKey,
+    EvaluationOptions, Plan, PlanOptions, PrivacyBound, Reply, Run, Runner, Seconds, SimulatorKey, commit,
+    evaluate,
+};
+pub use qasm::{EncodingError, constant_value, decode_text};
 pub use qfhe_backend as backend;
-pub use qfhe_simulator::Simulator;
+#[cfg(feature = "cloud")]
+pub use qfhe_braket as braket;
+#[cfg(feature = "cloud")]
+pub use qfhe_ibm as ibm;
+pub use qfhe_simulator::{Noise, Simulator};
 
 /// The pages whose Rust examples are tested.
 #[cfg(doctest)]

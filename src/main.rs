@@ -1,5 +1,7 @@
-//! The `qfhe` command.
+//! The `qfhe` command. It uses only what the library makes public.
+
+mod cli;
 
 fn main() -> std::process::ExitCode {
-    qfhe::command()
+    cli::main(std::env::args_os()).into()
 }

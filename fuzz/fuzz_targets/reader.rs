@@ -6,6 +6,10 @@
 
 #[path = "../../src/circuit.rs"]
 mod circuit;
+#[path = "../../src/error"]
+mod error {
+    pub(crate) mod read;
+}
 #[path = "../../src/plan"]
 mod plan {
     pub(crate) mod lower;
@@ -14,17 +18,13 @@ mod plan {
 mod qasm;
 
 use circuit::{Angle, Circuit, Instruction, Wire};
-use miette::{GraphicalReportHandler, GraphicalTheme};
 
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     let Ok(text) = qasm::decode_text(bytes) else { return };
     match Circuit::from_qasm(&text) {
         Ok(circuit) => check(&circuit),
         Err(error) => {
-            let mut report = String::new();
-            GraphicalReportHandler::new_themed(GraphicalTheme::none())
-                .render_report(&mut report, &error)
-                .unwrap();
+            let report = error.report();
             assert!(
                 report.len() < 4000 && !report.contains(|shown: char| shown.is_control() && shown != '\n')
             );

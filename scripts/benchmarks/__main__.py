@@ -20,25 +20,28 @@ def in_gates(seconds: float, gate: float) -> str:
 def gadget_costs(bench: Bench, gate: float, cases: Path | None) -> Iterator[Row]:
     circuit = cases / "feynman-gf2_4_mult.qasm" if cases else circuits.one_round(bench.size(68))
     one, two = (bench.run(circuit, "--shots 1", threads).seconds_a_gadget for threads in (1, 2))
-    yield "One claw rotation", in_gates(one, gate), "at most 1.2 gates; 0.8 hoped for"
-    yield "The same on two threads", f"{one / two:.2f} times as fast", "at least 1.7"
+    yield "One BB84 rotation", in_gates(one, gate)
+    yield "The same on two threads", f"{one / two:.2f} times as fast"
+    for name, flags in (
+        ("BB84 rotation at `std128-precise`", "--params std128-precise"),
+        ("claw rotation", "--gadget claw"),
+        ("claw rotation for a classical client, emulated", "--client classical"),
+    ):
+        yield (
+            f"One {name}",
+            in_gates(bench.run(circuit, f"--shots 1 {flags}", repeats=3).seconds_a_gadget, gate),
+        )
+    hose = bench.run(circuits.one_round(bench.size(10)), "--shots 1 --gadget hose", repeats=3)
+    yield "One hose T gate", in_gates(hose.seconds_a_gadget, gate)
     levels = bench.size(20)
     keys = bench.run(circuits.many_rounds(levels), "--shots 1", repeats=3).report["seconds"]["keygen"]
-    yield "One key level, made and expanded", in_gates(keys / levels, gate), "at most 20 gates"
-    hose = bench.run(circuits.one_round(bench.size(10)), "--shots 1 --gadget hose")
-    yield "One hose T gate", in_gates(hose.seconds_a_gadget, gate), "at most 10 gates"
-    for name, flags in (
-        ("at `std128-precise`", "--params std128-precise"),
-        ("for a classical client, emulated", "--client classical"),
-    ):
-        seconds = bench.run(circuit, f"--shots 1 {flags}", repeats=3).seconds_a_gadget
-        yield f"One claw rotation {name}", in_gates(seconds, gate), ""
+    yield "One key level, made and expanded", in_gates(keys / levels, gate)
     flags = "--shots 1 --keys cyclic"
     narrow, wide = (
         bench.run(circuits.entangled(n, bench.size(120)), flags).seconds_a_gadget for n in (3, 20)
     )
     found = f"{wide * 1000:.1f} ms, against {narrow * 1000:.1f} ms on 3: {wide / narrow:.2f} times"
-    yield "A claw and an H on 20 entangled qubits", found, "at most 2 times"
+    yield "A rotation and an H on 20 entangled qubits", found
 
 
 def growth(small: Measured, large: Measured) -> str:
@@ -47,14 +50,14 @@ def growth(small: Measured, large: Measured) -> str:
 
 
 def scaling(bench: Bench) -> Iterator[Row]:
-    for name, circuit, size, flags, target in (
-        ("gadgets in one round", circuits.one_round, 100, "", ""),
-        ("rounds, cyclic keys", circuits.many_rounds, 100, "--keys cyclic", ""),
-        ("rounds, chained keys", circuits.many_rounds, 20, "", "; under 1 GB"),
+    for name, circuit, size, flags in (
+        ("gadgets in one round", circuits.one_round, 100, ""),
+        ("rounds, cyclic keys", circuits.many_rounds, 100, "--keys cyclic"),
+        ("rounds, chained keys", circuits.many_rounds, 20, ""),
     ):
         sizes = bench.size(size), bench.size(10 * size)
         small, large = (bench.run(circuit(n), f"--shots 1 {flags}", repeats=3) for n in sizes)
-        yield f"From {sizes[0]} to {sizes[1]} {name}", growth(small, large), f"at most 11 times{target}"
+        yield f"From {sizes[0]} to {sizes[1]} {name}", growth(small, large)
 
 
 def conformance(bench: Bench, cases: Path) -> Iterator[Row]:
@@ -71,8 +74,8 @@ def conformance(bench: Bench, cases: Path) -> Iterator[Row]:
             if run.report["counts"].keys() != case["probabilities"].keys():
                 raise RuntimeError(f"{path.stem} gave a wrong answer")
             found = f"{run.seconds:.1f} s, {run.megabytes:.0f} MB, {run.report['gadgets']} gadgets"
-            yield "`gf2_16_mult` (48 qubits, 1,792 T), two threads", found, "under 1 GB"
-    yield "Refreshes over the conformance circuits", f"{refreshes} for {gadgets} gadgets", "at most a tenth"
+            yield "`gf2_16_mult` (48 qubits, 1,792 T), two threads", found
+    yield "Refreshes over the conformance circuits", f"{refreshes} for {gadgets} gadgets"
 
 
 def dense_simulation(bench: Bench) -> Iterator[Row]:
@@ -83,7 +86,7 @@ def dense_simulation(bench: Bench) -> Iterator[Row]:
         found = (
             f"{ours['seconds']:.1f} s; Aer {aer.report['aer_version']} takes {aer.report['seconds']:.1f} s"
         )
-        yield f"The simulator alone, 24 dense qubits, threads: {threads}", found, "no slower than Aer"
+        yield f"The simulator alone, 24 dense qubits, threads: {threads}", found
 
 
 def planning(bench: Bench) -> Iterator[Row]:
@@ -116,7 +119,7 @@ def main() -> None:
         parts = [gadget_costs(bench, gate, arguments.cases), scaling(bench)]
         parts += [conformance(bench, arguments.cases)] if arguments.cases else []
         parts += [] if arguments.quick else [dense_simulation(bench)]
-        show(("At `std128`", "Measured", "Target"), *parts)
+        show(("At `std128`", "Measured"), *parts)
         show(("Qubits", "Gates", "Reading", "Planning", "Memory"), planning(bench))
         if arguments.plot:
             plot.draw(bench, gate, arguments.plot)

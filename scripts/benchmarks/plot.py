@@ -10,14 +10,14 @@ from .bench import Bench
 
 SERIES = [
     ("hose, one round", circuits.one_round, "--gadget hose", [1, 3, 10, 30, 100]),
-    ("claw, a round each, chained keys", circuits.many_rounds, "", [1, 3, 10, 30, 100]),
+    ("BB84, a round each, chained keys", circuits.many_rounds, "", [1, 3, 10, 30, 100]),
     (
-        "claw, a round each, cyclic keys",
+        "BB84, a round each, cyclic keys",
         circuits.many_rounds,
         "--keys cyclic",
         [1, 3, 10, 30, 100, 300, 1000],
     ),
-    ("claw, one round", circuits.one_round, "", [1, 3, 10, 30, 100, 300, 1000, 3000]),
+    ("BB84, one round", circuits.one_round, "", [1, 3, 10, 30, 100, 300, 1000, 3000]),
 ]
 
 

@@ -38,7 +38,9 @@ def mixed(folder: Path) -> Case:
 def test_every_form_is_right_under_many_keys(qfhe, flags):
     case = written(qfhe.folder, 2, "h q; t q; cx q[0], q[1]; h q[0]; rz(0.3) q; s q; " * 5 + "h q;")
     # Qiskit reads OpenQASM 2 much the faster.
-    check_exports(qfhe, case.made_certain(qfhe.folder), (*flags, "--dialect=qasm2"), through_aer(qfhe), exports=8)
+    check_exports(
+        qfhe, case.made_certain(qfhe.folder), (*flags, "--dialect=qasm2"), through_aer(qfhe), exports=8
+    )
 
 
 def test_a_chain_of_fifty_rounds_is_right_on_aer(qfhe):

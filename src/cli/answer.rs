@@ -2,15 +2,14 @@
 
 use std::path::PathBuf;
 
+use qfhe::files::{FileKind, NewFile};
+use qfhe::{Commitments, Error, Load, SecretKey};
 use serde_json::json;
 
 use super::flags;
 use super::output::{Output, progress};
 use super::paths::check_distinct;
 use super::report::{print_written, warn_of_scheme};
-use crate::error::Error;
-use crate::files::keys::read_secret;
-use crate::files::{Kind, Reader, commitments};
 
 /// Classical client: answer the server's commitments
 #[derive(clap::Args)]
@@ -33,12 +32,11 @@ pub(super) struct Args {
 impl Args {
     pub fn execute(self, output: Output) -> Result<(), Error> {
         check_distinct(&[&self.commitments, &self.secret_key, &self.out].map(PathBuf::as_path))?;
-        let (key, key_file) = read_secret(&self.secret_key)?;
-        let file = Reader::open_with(&self.commitments, Kind::Commitments, &key_file)?;
+        let (key, commitments) = (SecretKey::open(&self.secret_key)?, Commitments::open(&self.commitments)?);
         warn_of_scheme(key.scheme());
-        let (gadgets, bar) = (file.len(), progress(file.len() as u64, "gadgets"));
-        commitments::answer(&key, file, &self.out, self.force, || bar.inc(1))?;
-        drop(bar);
+        let mut reply = NewFile::of_kind(&self.out, FileKind::Reply, self.force)?;
+        let gadgets = key.answer(commitments, &mut reply, &progress("gadgets"))?;
+        reply.commit()?;
         print_written(
             output,
             json!({ "gadgets": gadgets }),

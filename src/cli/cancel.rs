@@ -2,11 +2,11 @@
 
 use std::path::PathBuf;
 
+use qfhe::Error;
 use serde_json::json;
 
+use super::cloud::follow;
 use super::output::{Output, printable};
-use crate::error::Error;
-use crate::job::SubmissionRecord;
 
 /// Ask the service to stop a cloud job
 #[derive(clap::Args)]
@@ -19,10 +19,9 @@ pub(super) struct Args {
 
 impl Args {
     pub fn execute(self, output: Output) -> Result<(), Error> {
-        let mut record = SubmissionRecord::open(&self.job)?;
-        let (queue, id) = record.follow(&self.job)?;
+        let (order, queue, id) = follow(&self.job)?;
         queue.cancel(&id)?;
-        let json = json!({ "id": id, "backend": record.target.to_string(), "cancel_requested": true });
-        output.print(&json, || printable(format_args!("Asked {} to cancel job {}.", record.target, id.0)))
+        let json = json!({ "id": id, "backend": order.target.to_string(), "cancel_requested": true });
+        output.print(&json, || printable(format_args!("Asked {} to cancel job {}.", order.target, id.0)))
     }
 }

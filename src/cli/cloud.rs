@@ -2,22 +2,25 @@
 
 use std::io::IsTerminal;
 use std::path::{Path, PathBuf};
-use std::time::Duration;
 
-use qfhe_backend::{Dialect, JobId, JobStatus, Queue};
+use qfhe::backend::{JobId, Queue};
+use qfhe::job::{CloudJob, ExportOptions, Order, Target};
+use qfhe::{Control, Error, Input, Plan};
 
 use super::export::{ProgramReport, read_device};
-use super::flags::Encrypted;
 use super::output::{Output, counted, labelled, note, tell};
-use super::paths::read_text;
 use super::report::{print_batch, warn_of_batch};
-use crate::error::Error;
-use crate::files::atomic::{self, Audience};
-use crate::job::{Job, RESULTS, SubmissionRecord, Target};
 
 const DEFAULT_SHOTS: u64 = 500;
-const FIRST_POLL: Duration = Duration::from_millis(200);
-const SLOWEST_POLL: Duration = Duration::from_secs(60);
+
+type Connection = Box<dyn Queue + Send>;
+/// A job that is with its service, and the connection if one was made.
+type Sent = (CloudJob, Option<Connection>);
+
+pub(super) fn target(text: &str) -> Result<Target, String> {
+    text.parse()
+        .map_err(|problem| format!("{problem}; `qfhe devices ibm` and `qfhe devices braket` list them"))
+}
 
 #[derive(clap::Args)]
 #[command(next_help_heading = "Cloud")]
@@ -51,26 +54,18 @@ impl CloudFlags {
         flags.into_iter().find(|(_, given)| *given).map(|(flag, _)| flag)
     }
 
-    fn check_fit(&self, target: &Target) -> Result<(), Error> {
-        match target {
-            Target::Ibm(_) if self.bucket.is_some() => {
-                Err(Error::Input("--bucket is for Braket; leave it out".into()))
-            }
-            Target::Braket(_) if self.ibm_sampler => {
-                Err(Error::Input("--ibm-sampler is for IBM; leave it out".into()))
-            }
-            _ => Ok(()),
-        }
+    /// These are also the way out of a refusal. A job that was made after all is still found by its token.
+    fn apply_to(&self, order: &mut Order) -> Result<(), Error> {
+        order.ibm_sampler |= self.ibm_sampler;
+        order.bucket = self.bucket.clone().or(order.bucket.take());
+        order.check_settings()
     }
 
     /// Shows what would be sent. Returns whether to send it.
-    fn confirm(&self, record: &SubmissionRecord, job: &Job, program: &str) -> Result<bool, Error> {
-        tell(format_args!(
-            "{program}Job: {} on {}, which the service may charge for.",
-            counted(record.shots, "shot"),
-            record.target
-        ));
-        warn_of_batch(job.hides_input);
+    fn confirm(&self, cloud: &CloudJob, program: &str) -> Result<bool, Error> {
+        let (shots, target) = (counted(cloud.order.shots, "shot"), &cloud.order.target);
+        tell(format_args!("{program}Job: {shots} on {target}, which the service may charge for."));
+        warn_of_batch(&cloud.job);
         if self.dry_run || self.yes {
             return Ok(!self.dry_run);
         }
@@ -95,219 +90,101 @@ pub(super) struct Request<'a> {
     pub shots: Option<u64>,
     pub folder: Option<PathBuf>,
     pub flags: &'a CloudFlags,
-}
-
-/// A job folder whose job is, or is about to be, with its service.
-pub(super) struct CloudJob {
-    pub folder: PathBuf,
-    pub record: SubmissionRecord,
-    pub job: Job,
-    queue: Option<Box<dyn Queue>>,
+    pub seed: Option<u64>,
 }
 
 impl Request<'_> {
     /// Returns nothing for a dry run. Asking again for a job that the folder holds resumes it.
-    pub fn submit(self, encrypted: Encrypted, output: Output) -> Result<Option<CloudJob>, Error> {
-        let Self { target, shots, folder, flags } = self;
-        flags.check_fit(&target)?;
-        let (shots, key) = (shots.unwrap_or(DEFAULT_SHOTS), encrypted.source.key().identity());
-        let record = SubmissionRecord::new(target, shots, flags.ibm_sampler, flags.bucket.clone(), key);
-        let (is_named, folder) = (
-            folder.is_some(),
-            folder.unwrap_or_else(|| PathBuf::from(format!("{}.job", &record.token[..13]))),
-        );
-        match SubmissionRecord::find(&folder)? {
-            Some(earlier) if earlier.attempted => {
-                return resume_same(&folder, &record, &encrypted, flags, output);
-            }
-            Some(_never_sent) => {}
-            None => Job::check_vacant(&folder).map_err(|_| occupied(&folder, "an export"))?,
+    pub fn submit(self, plan: &Plan, input: &Input, output: Output) -> Result<Option<Sent>, Error> {
+        let Self { target, shots, folder, flags, seed } = self;
+        let mut order = Order::new(target, shots.unwrap_or(DEFAULT_SHOTS));
+        flags.apply_to(&mut order)?;
+        let is_named = folder.is_some();
+        let folder = folder.unwrap_or_else(|| order.unique_folder().into());
+        if let Some(earlier) = CloudJob::find_same(&folder, &order, plan, input)? {
+            note(format_args!("{} holds this job already, so it is resumed", folder.display()));
+            return resume(earlier, flags, output);
         }
 
         let mut queue = None;
         let device = match &flags.device {
             Some(path) => read_device(path)?,
-            None => queue.insert(record.connect()?).device()?,
+            None => queue.insert(order.connect()?).device()?,
         };
-        if !device.shots.contains(&shots) {
-            let (least, most) = (device.shots.start(), device.shots.end());
-            return Err(Error::Unsupported(format!(
-                "{} takes from {least} to {most} shots a job; change --shots",
-                device.name
-            )));
+        order.check_fits(&device)?;
+        let mut options = ExportOptions::default();
+        (options.device, options.seed) = (Some(device), seed);
+        let (job, report) = ProgramReport::export(plan, input, &options)?;
+        let cloud = CloudJob::new(folder, order, job);
+        if flags.confirm(&cloud, &labelled(&report.rows(&cloud.job)))? {
+            return send(cloud, queue).map(Some);
         }
-        let (job, report) = ProgramReport::build(encrypted, Dialect::of(&device), Some(&device), None)?;
-        let will_send = flags.confirm(&record, &job, &labelled(&report.rows()))?;
-        if will_send || is_named {
-            // Another qfhe may have sent from this folder while this one waited for an answer.
-            let _folder = CloudJob::claim(&folder)?;
-            if SubmissionRecord::find(&folder)?.is_some_and(|earlier| earlier.attempted) {
-                return Err(occupied(&folder, "a job that was sent just now"));
-            }
-            record.save(&folder)?;
-            job.save(&folder)?;
-            if will_send {
-                return CloudJob { folder, record, job, queue }.send().map(Some);
-            }
+        if is_named {
+            cloud.save()?;
         }
-        print_dry_run(serde_json::json!(report), &record, output).map(|()| None)
+        print_dry_run(serde_json::json!(report), &cloud.order, output).map(|()| None)
     }
 }
 
-fn occupied(folder: &Path, by: &str) -> Error {
-    Error::Input(format!("{} holds {by}; choose another folder with --job", folder.display()))
-}
-
-fn resume_same(
-    folder: &Path,
-    asked: &SubmissionRecord,
-    encrypted: &Encrypted,
-    flags: &CloudFlags,
-    output: Output,
-) -> Result<Option<CloudJob>, Error> {
-    let CloudJob { record, job, .. } = CloudJob::open(folder)?;
-    let is_same = (&record.target, record.shots) == (&asked.target, asked.shots)
-        && job.schedule() == encrypted.plan.schedule()
-        && job.source().has_same_input(&encrypted.source);
-    if !is_same {
-        return Err(occupied(folder, "another job that was already sent, whose results `qfhe fetch` gets"));
-    }
-    note(format_args!("{} holds this job already, so it is resumed", folder.display()));
-    CloudJob::resume(folder, flags, output)
-}
-
-fn print_dry_run(
-    mut json: serde_json::Value,
-    record: &SubmissionRecord,
-    output: Output,
-) -> Result<(), Error> {
+fn print_dry_run(mut json: serde_json::Value, order: &Order, output: Output) -> Result<(), Error> {
     (json["dry_run"], json["shots"], json["backend"]) =
-        (true.into(), record.shots.into(), record.target.to_string().into());
+        (true.into(), order.shots.into(), order.target.to_string().into());
     output.print(&json, || "This was a dry run: nothing was submitted.".into())
 }
 
-impl CloudJob {
-    /// Keeps other processes from submitting from this folder until the result is dropped.
-    fn claim(folder: &Path) -> Result<std::fs::File, Error> {
-        std::fs::create_dir_all(folder).map_err(Error::writing(folder))?;
-        let lock = std::fs::File::create(folder.join(".lock")).map_err(Error::writing(folder))?;
-        crate::files::atomic::claim(&lock, folder).map(|()| lock)
-    }
-
-    pub fn open(folder: &Path) -> Result<Self, Error> {
-        let (record, job) = (SubmissionRecord::open(folder)?, Job::open(folder)?);
-        if record.key != job.source().key().identity() {
-            return Err(Error::Mismatch(format!(
-                "the files in {} are of different jobs; submit the circuit again, in a new folder",
-                folder.display()
-            )));
-        }
-        Ok(Self { folder: folder.to_owned(), record, job, queue: None })
-    }
-
-    /// Takes up a job wherever its submission stopped.
-    pub fn resume(folder: &Path, flags: &CloudFlags, output: Output) -> Result<Option<Self>, Error> {
-        SubmissionRecord::open(folder)?;
-        let (_folder, mut job) = (Self::claim(folder)?, Self::open(folder)?);
-        flags.check_fit(&job.record.target)?;
-        // These are the way out of a refusal. A job that was made after all is still found by its token.
-        job.record.ibm_sampler |= flags.ibm_sampler;
-        job.record.bucket = flags.bucket.clone().or(job.record.bucket);
-        let will_send =
-            if job.record.attempted { !flags.dry_run } else { flags.confirm(&job.record, &job.job, "")? };
-        if will_send {
-            job.send().map(Some)
-        } else {
-            print_dry_run(serde_json::json!({}), &job.record, output).map(|()| None)
-        }
-    }
-
-    fn send(mut self) -> Result<Self, Error> {
-        if self.record.job.is_none() {
-            note(format_args!(
-                "the job is kept in {0}; if this is cut short, go on with `qfhe submit --job {0}`",
-                self.folder.display()
-            ));
-            let queue = self.queue.take().map_or_else(|| self.record.connect(), Ok)?;
-            self.record.submit(&self.folder, &self.job, &*queue)?;
-            self.queue = Some(queue);
-        }
-        Ok(self)
-    }
-
-    /// Gets the results, unless the folder has them, and decrypts them.
-    pub fn fetch(mut self, wait: bool, output: Output) -> Result<(), Error> {
-        let saved = self.folder.join(RESULTS);
-        let outcome = match read_text(&saved).and_then(|results| self.job.decrypt(&results)) {
-            Ok(outcome) => outcome,
-            Err(_not_there) => {
-                let connected = self.queue.take().zip(self.record.job.clone());
-                let (queue, id) = connected.map_or_else(|| self.record.follow(&self.folder), Ok)?;
-                let results = self.await_results(&*queue, &id, wait)?;
-                // Some results can be read only once, so they are kept before anything else is tried.
-                atomic::replace(&saved, Audience::Owner, results.as_bytes())?;
-                self.job.decrypt(&results).map_err(|problem| {
-                    failed(format!(
-                        "the service's results, kept in {}, are not usable: {problem}",
-                        saved.display()
-                    ))
-                })?
-            }
-        };
-        print_batch(output, &outcome, &self.job)
-    }
-
-    fn await_results(&self, queue: &dyn Queue, id: &JobId, wait: bool) -> Result<String, Error> {
-        let folder = self.folder.display();
-        let (mut pause, mut last) = (FIRST_POLL, None);
-        loop {
-            let status = queue.status(id)?;
-            match &status {
-                JobStatus::Completed => return Ok(queue.results(id)?),
-                JobStatus::Cancelled => {
-                    return Err(failed(format!(
-                        "job {} was cancelled, and has no results; submit a new one, in another folder",
-                        id.0
-                    )));
-                }
-                JobStatus::Failed(reason) => {
-                    return Err(failed(format!(
-                        "job {} failed: {reason}; submit a new one, in another folder",
-                        id.0
-                    )));
-                }
-                _ if !wait => {
-                    return Err(failed(format!(
-                        "job {} is {}; try later, or add --wait",
-                        id.0,
-                        status_word(&status)
-                    )));
-                }
-                _ if last.as_ref() != Some(&status) => {
-                    note(format_args!(
-                        "job {} is {}; you can stop waiting, and go on later with `qfhe fetch {folder} --wait`",
-                        id.0,
-                        status_word(&status)
-                    ));
-                }
-                _ => {}
-            }
-            std::thread::sleep(pause);
-            (pause, last) = (SLOWEST_POLL.min(pause.mul_f64(1.5)), Some(status));
-        }
+/// Takes up a job wherever its submission stopped.
+pub(super) fn resume(mut cloud: CloudJob, flags: &CloudFlags, output: Output) -> Result<Option<Sent>, Error> {
+    flags.apply_to(&mut cloud.order)?;
+    let will_send = if cloud.order.was_attempted() { !flags.dry_run } else { flags.confirm(&cloud, "")? };
+    if will_send {
+        send(cloud, None).map(Some)
+    } else {
+        print_dry_run(serde_json::json!({}), &cloud.order, output).map(|()| None)
     }
 }
 
-fn failed(message: String) -> Error {
-    qfhe_backend::Error::Failed(message).into()
+fn send(mut cloud: CloudJob, queue: Option<Connection>) -> Result<Sent, Error> {
+    if cloud.order.job_id().is_some() {
+        return Ok((cloud, queue));
+    }
+    let queue = queue.map_or_else(|| cloud.order.connect(), Ok)?;
+    note(format_args!(
+        "the job is kept in {0}; if this is cut short, go on with `qfhe submit --job {0}`",
+        cloud.folder.display()
+    ));
+    cloud.submit(&*queue)?;
+    Ok((cloud, Some(queue)))
 }
 
-pub(super) fn status_word(status: &JobStatus) -> &'static str {
-    match status {
-        JobStatus::Queued => "queued",
-        JobStatus::Completed => "completed",
-        JobStatus::Cancelled => "cancelled",
-        JobStatus::Failed(_) => "failed",
-        _ => "running",
+/// Connects to the service of a folder's job, and finds the job there.
+pub(super) fn follow(folder: &Path) -> Result<(Order, Connection, JobId), Error> {
+    let mut order = Order::open(folder)?;
+    order.check_sent(folder)?;
+    let queue = order.connect()?;
+    let id = order.locate(folder, &*queue)?;
+    Ok((order, queue, id))
+}
+
+/// Gets the results, unless the folder has them, and decrypts them.
+pub(super) fn fetch(
+    mut cloud: CloudJob,
+    queue: Option<Connection>,
+    wait: bool,
+    output: Output,
+) -> Result<(), Error> {
+    if let Some(outcome) = cloud.saved_outcome() {
+        return print_batch(output, &outcome, &cloud.job);
     }
+    cloud.order.check_sent(&cloud.folder)?;
+    let queue = queue.map_or_else(|| cloud.order.connect(), Ok)?;
+    let (JobId(id), folder) =
+        (cloud.order.locate(&cloud.folder, &*queue)?, cloud.folder.display().to_string());
+    let tell_status = |status: &str| {
+        note(format_args!(
+            "job {id} is {status}; you can stop waiting, and go on later with `qfhe fetch {folder} --wait`"
+        ));
+    };
+    let outcome =
+        if wait { cloud.wait(&*queue, &Control::new(), tell_status)? } else { cloud.fetch(&*queue)? };
+    print_batch(output, &outcome, &cloud.job)
 }

@@ -2,10 +2,10 @@
 
 use std::path::{Path, PathBuf};
 
+use qfhe::Error;
+use qfhe::job::{Answers, Job};
+
 use super::output::print_line;
-use crate::error::Error;
-use crate::job::Job;
-use crate::server::external::Answers;
 
 /// Be the classical co-processor for one shot of a program in the extern dialect
 ///
@@ -21,13 +21,7 @@ pub(super) struct Args {
 
 impl Args {
     pub fn execute(self) -> Result<(), Error> {
-        let job = Job::open(&self.job)?;
-        if !job.is_external() {
-            return Err(Error::Input(
-                "this program steers itself and needs no co-processor; export with --dialect extern".into(),
-            ));
-        }
-        job.serve(exchange)
+        Job::open_folder(&self.job)?.coprocess(exchange)
     }
 }
 

@@ -2,12 +2,11 @@
 
 use std::path::PathBuf;
 
+use qfhe::{EncryptedResult, Error, Load, SecretKey};
+
 use super::flags;
 use super::output::Output;
 use super::report::{Results, warn_of_scheme};
-use crate::error::Error;
-use crate::files::keys::read_secret;
-use crate::files::{Kind, Reader, result};
 
 /// Client: decrypt a result
 #[derive(clap::Args)]
@@ -23,8 +22,8 @@ pub(super) struct Args {
 
 impl Args {
     pub fn execute(self, output: Output) -> Result<(), Error> {
-        let (key, key_file) = read_secret(&self.secret_key)?;
-        let outcome = result::decrypt(&key, &Reader::open_with(&self.result, Kind::Result, &key_file)?)?;
+        let key = SecretKey::open(&self.secret_key)?;
+        let outcome = key.decrypt(&EncryptedResult::open(&self.result)?)?;
         warn_of_scheme(key.scheme());
         let results = Results::of(&outcome);
         output.print(&results, || results.text())

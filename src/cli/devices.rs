@@ -1,12 +1,13 @@
 //! `qfhe devices`
 
-use qfhe_braket::Braket;
-use qfhe_ibm::Ibm;
+use qfhe::Error;
+use qfhe::braket::{self, Braket};
+use qfhe::ibm::{self, Ibm};
+use qfhe::job::Target;
 use serde_json::json;
 
+use super::cloud::target;
 use super::output::{Output, counted, labelled, print_line};
-use crate::error::Error;
-use crate::job::Target;
 
 /// List a service's devices, or print one device's description for --device
 #[derive(clap::Args)]
@@ -26,15 +27,16 @@ pub(super) struct Args {
 impl Args {
     pub fn execute(self, output: Output) -> Result<(), Error> {
         let devices = match (self.service.as_str(), self.region.as_deref()) {
-            ("braket", region) => qfhe_braket::devices(region)?,
+            ("braket", region) => braket::devices(region)?,
             (_, Some(_)) => {
                 return Err(Error::Input("--region is for `qfhe devices braket`; leave it out".into()));
             }
-            ("ibm", None) => qfhe_ibm::devices()?,
+            ("ibm", None) => ibm::devices()?,
             (device, None) => {
-                return print_line(&match device.parse().map_err(Error::Input)? {
+                return print_line(&match target(device).map_err(Error::Input)? {
                     Target::Ibm(name) => Ibm::from_environment(&name)?.description()?,
                     Target::Braket(arn) => Braket::from_environment(&arn)?.description()?,
+                    other => return Err(Error::Input(format!("{other} has no description to print"))),
                 });
             }
         };

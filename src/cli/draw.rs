@@ -4,15 +4,12 @@ use std::io::Write;
 use std::path::PathBuf;
 
 use clap::value_parser;
+use qfhe::Error;
+use qfhe::drawing::{Bb84Drawing, HoseDrawing, HoseExample, MAX_MODULUS, draw_bb84};
+use qfhe::files::{Audience, NewFile};
 
 use super::output::Output;
 use super::report::print_written;
-use crate::drawing::{Bb84Drawing, HoseDrawing, HoseExample, draw_bb84};
-use crate::error::Error;
-use crate::files::atomic::{AtomicFile, Audience};
-use crate::gadget::bb84::Leaf;
-
-const MAX_MODULUS: u64 = 32;
 
 /// Draw a small gadget as an SVG
 ///
@@ -32,7 +29,7 @@ pub(super) struct Args {
     gadget: Option<Drawn>,
     /// bb84: each leaf's state, which is 0, 1, + or - [default: 0,+,1,-,0]
     #[arg(long, value_name = "STATES", value_delimiter = ',', allow_hyphen_values = true, value_parser = leaf)]
-    leaves: Option<Vec<Leaf>>,
+    leaves: Option<Vec<char>>,
     /// hose: the key's bits, first to last [default: 1,0]
     #[arg(long, value_name = "BITS", value_delimiter = ',', value_parser = value_parser!(u8).range(0..=1))]
     key: Option<Vec<u8>>,
@@ -65,10 +62,8 @@ enum Drawn {
     Hose,
 }
 
-fn leaf(state: &str) -> Result<Leaf, String> {
-    let index = ["+", "-", "0", "1"].iter().position(|&name| name == state.trim());
-    let index = index.ok_or("a leaf is 0, 1, + or -")?;
-    Ok(Leaf { in_z_basis: index >= 2, value: index % 2 == 1 })
+fn leaf(state: &str) -> Result<char, String> {
+    state.trim().parse().map_err(|_| "a leaf is 0, 1, + or -".into())
 }
 
 impl Args {
@@ -90,7 +85,7 @@ impl Args {
             json["svg"] = svg.as_str().into();
             return output.print(&json, || svg);
         };
-        let mut file = AtomicFile::create(path, Audience::Anyone, self.force)?;
+        let mut file = NewFile::create(path, Audience::Anyone, self.force)?;
         file.write_all(svg.as_bytes()).map_err(Error::writing(path))?;
         file.commit()?;
         print_written(output, json, &[("file", path, &purpose)])
@@ -103,10 +98,9 @@ impl Args {
                     .into(),
             ));
         }
-        let example = ["0", "+", "1", "-", "0"].iter().flat_map(|state| leaf(state)).collect();
         let mask = self.ciphertext.as_deref().unwrap_or(&[3, 6, 2, 5, 1]);
         draw_bb84(
-            &self.leaves.clone().unwrap_or(example),
+            self.leaves.as_deref().unwrap_or(&['0', '+', '1', '-', '0']),
             mask,
             self.start.unwrap_or(3),
             self.modulus.unwrap_or(8),

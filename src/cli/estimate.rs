@@ -3,16 +3,14 @@
 use std::path::PathBuf;
 
 use indicatif::{HumanBytes, HumanCount};
+use qfhe::estimate::{
+    ClassicalCost, Construction, Counted, Estimate, GadgetCost, GateError, PaperRow, SetSecurity, Totals,
+};
+use qfhe::{Client, Error, Keys, Params, SecurityEstimate};
 
 use super::flags::PlanFlags;
 use super::output::{Output, printable};
 use super::paths::read_circuit;
-use crate::error::Error;
-use crate::estimate::{
-    ClassicalCost, Construction, Counted, Estimate, GadgetCost, GateError, PaperRow, SetSecurity, Totals,
-};
-use crate::fhe::{Keys, Params, SecurityEstimate};
-use crate::gadget::Client;
 
 /// Count each gadget's qubits, bytes and error, beside the paper's claims
 #[derive(clap::Args)]
@@ -128,7 +126,7 @@ fn security(sets: &[SetSecurity]) -> String {
 }
 
 fn paper(rows: &[PaperRow]) -> String {
-    let row = |PaperRow { published, hose_epr_pairs, barrington_epr_pairs, claw_qubits }: &PaperRow| {
+    let row = |PaperRow { published, hose_epr_pairs, barrington_epr_pairs, claw_qubits, .. }: &PaperRow| {
         vec![
             published.dimension.to_string(),
             format!("2^{}", published.modulus_bits),
@@ -218,20 +216,21 @@ fn error(error: GateError) -> String {
         GateError::Infidelity(0.0) | GateError::Failure(0.0) => "0".into(),
         GateError::Infidelity(infidelity) => format!("{infidelity:.1e}"),
         GateError::Failure(chance) => format!("<2^{}", chance.log2().ceil()),
+        other => format!("{other:?}"),
     }
 }
 
 #[cfg(test)]
 mod tests {
+    use qfhe::{Circuit, PlanOptions};
+
     use super::*;
-    use crate::{Circuit, PlanOptions};
 
     #[test]
     fn the_tables_fit_a_terminal_and_say_why_a_row_has_no_counts() {
         let circuit =
             Circuit::from_qasm("include \"stdgates.inc\"; input angle a; qubit q; rx(a) q;").unwrap();
-        let estimate =
-            Estimate::new(&Params::ALL, Keys::Chain).with_circuit(&circuit, PlanOptions::default());
+        let estimate = Estimate::new(Params::ALL, Keys::Chain).with_circuit(&circuit, PlanOptions::default());
         let text = text(&estimate.unwrap());
         assert!(text.lines().all(|line| line.len() <= 110), "{text}");
         assert_eq!(text.matches("cannot hide a private angle").count(), 6, "{text}");

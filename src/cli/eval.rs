@@ -1,23 +1,18 @@
 //! `qfhe eval`
 
-use std::path::{Path, PathBuf};
-use std::sync::Arc;
+use std::path::PathBuf;
 
-use indicatif::ProgressBar;
+use qfhe::files::{FileKind, NewFile};
+use qfhe::{
+    Ciphertext, Client, CommittedQubits, Error, Evaluation, EvaluationKey, EvaluationOptions, Load,
+    PrivacyBound, Reply, Simulator,
+};
+use serde::Serialize;
 
 use super::flags::{self, PlanFlags};
 use super::output::{Output, counted, note, progress, warn};
-use super::paths::{check_distinct, circuit_hash, read_circuit};
-use super::report::{Cost, note_collapse, print_written, warn_of_scheme};
-use crate::error::Error;
-use crate::files::input::{self, Setup};
-use crate::files::keys::EvaluationKeyFile;
-use crate::files::{Kind, Reader, Writer, result};
-use crate::gadget::{Client, Scheme};
-use crate::plan::Schedule;
-use crate::protocol::{self, check_evaluation};
-use crate::server::live::Observer;
-use crate::server::{self, Evaluator, privacy};
+use super::paths::{check_distinct, read_circuit};
+use super::report::{note_collapse, print_written, warn_of_scheme};
 
 /// Server: run a circuit on an encrypted input, which that uses up
 #[derive(clap::Args)]
@@ -56,124 +51,62 @@ pub(super) struct Args {
     plan: PlanFlags,
 }
 
-impl Observer for ProgressBar {
-    fn advance(&self, gadgets: u64) {
-        self.inc(gadgets);
-    }
+#[derive(Serialize)]
+struct Report {
+    #[serde(flatten)]
+    cost: qfhe::Cost,
+    shots: u64,
+    #[serde(flatten)]
+    privacy: Option<PrivacyBound>,
 }
 
 impl Args {
     pub fn execute(self, output: Output) -> Result<(), Error> {
-        check_distinct(
-            &[&self.file, &self.eval_key, &self.input, &self.qubits, &self.reply, &self.out]
-                .map(PathBuf::as_path),
-        )?;
-        let key_file = EvaluationKeyFile::open(&self.eval_key)?;
-        let (key, open) =
-            (key_file.key(), |path: &Path, kind| Reader::open_with(path, kind, &key_file.reader));
-        let mut used_up = vec![Arc::new(open(&self.input, Kind::Input)?)];
-        let mut setup = None;
-        if key.scheme.client == Client::Classical {
-            used_up.push(Arc::new(open(&self.qubits, Kind::Qubits)?));
-            setup = Some(Setup { qubits: used_up[1].clone(), reply: open(&self.reply, Kind::Reply)? });
+        let paths = [&self.file, &self.eval_key, &self.input, &self.qubits, &self.reply, &self.out];
+        check_distinct(&paths.map(PathBuf::as_path))?;
+        let (key, mut ciphertext) = (EvaluationKey::open(&self.eval_key)?, Ciphertext::open(&self.input)?);
+        if key.scheme().client == Client::Classical {
+            ciphertext.add_setup(CommittedQubits::open(&self.qubits)?, Reply::open(&self.reply)?)?;
         }
-        let (mut ciphertext, pinned_circuit) = input::read(used_up[0].clone(), setup)?;
-        let (schedule, synthesis_error) =
-            self.schedule(key.scheme, pinned_circuit.zip(ciphertext.schedule.take()))?;
-        let shots = self.shots.unwrap_or(ciphertext.budget.shots);
-        check_evaluation(&schedule, &key, &ciphertext, shots)?;
+        let circuit = read_circuit(&self.file)?;
+        let (plan, prepared) = (self.plan.plan(&circuit, key.scheme(), false)?, ciphertext.budget().shots);
+        let mut options = EvaluationOptions::default();
+        (options.shots, options.circuit_private, options.control) =
+            (self.shots, self.circuit_private, progress("gadgets"));
+        let evaluation = Evaluation::new(&plan, &key, ciphertext, options)?;
+        let report =
+            Report { cost: evaluation.cost(), shots: evaluation.shots(), privacy: evaluation.privacy() };
+        let mut file = NewFile::of_kind(&self.out, FileKind::Result, self.force)?;
 
-        let last = self.circuit_private.then(|| key_file.last()).transpose()?;
-        let level = last.as_ref().map_or(key.scheme.output_level(&schedule), |(level, _)| *level);
-        let mut results = result::create(
-            &self.out,
-            &key,
-            level,
-            &schedule.register_widths,
-            ciphertext.supply.receipt(),
-            self.force,
-        )?;
-        warn_of_scheme(key.scheme);
+        warn_of_scheme(key.scheme());
         warn(
             "the simulator opens the sealed qubits, so this evaluation hides nothing from the machine that it runs on",
         );
-        if shots < ciphertext.budget.shots {
-            note(format_args!(
-                "{} that were prepared are discarded",
-                counted(ciphertext.budget.shots - shots, "shot")
-            ));
-        }
-        // Nothing can be refused from here on, and nothing quantum may be used again.
-        used_up
-            .iter()
-            .map(|file| file.spend())
-            .collect::<Result<Vec<_>, _>>()?
-            .into_iter()
-            .try_for_each(Writer::finish)?;
-
-        let (simulator, bar) = (
-            protocol::simulator(key.scheme, &schedule),
-            progress(shots * schedule.gadgets() as u64, "gadgets"),
-        );
-        let mut evaluator = Evaluator::new(key.scheme, &schedule, &*key.levels, &*ciphertext.supply);
-        server::live::evaluate(&mut evaluator, &simulator, shots, &bar, |evaluator, mut group| {
-            if let Some((level, public_key)) = &last {
-                privacy::conceal(evaluator, &mut group, *level, public_key)?;
-            }
-            group.iter().try_for_each(|shot| results.push(shot))
-        })?;
-        results.finish()?;
-        drop(bar);
-        note_collapse(&simulator);
-
-        let mut json = serde_json::json!(Cost::of(key.scheme, &schedule));
-        json["shots"] = shots.into();
-        let mut purpose = format!(
-            "{} of {}, for the client",
-            counted(shots, "shot"),
-            counted(schedule.gadgets(), "gadget")
-        );
-        if self.circuit_private {
-            let of_noise =
-                privacy::distance_per_bit(key.scheme, &schedule, level) * schedule.outputs.len() as f64;
-            let of_gadgets =
-                privacy::distance_per_gadget(key.scheme) * schedule.gadgets() as f64 + synthesis_error;
-            let [of_noise, of_gadgets, distance] = [of_noise, of_gadgets, of_noise + of_gadgets]
-                .map(|distance| (distance * shots as f64).min(1.0));
-            json["statistical_distance"] = distance.into();
-            (json["noise_distance"], json["gadget_distance"]) = (of_noise.into(), of_gadgets.into());
-            purpose += &format!(
-                ". It is within statistical distance 2^{:.1} of a result that shows only the circuit's exact outputs, \
-                 counting the ciphertexts' noise and the gadgets' errors",
-                distance.log2()
-            );
-        }
-        print_written(output, json, &[("result", &self.out, &purpose)])
-    }
-
-    /// The circuit's schedule: the one that came with the client's private angles, if it has any.
-    fn schedule(
-        &self,
-        scheme: Scheme,
-        pinned: Option<([u8; 32], Schedule)>,
-    ) -> Result<(Schedule, f64), Error> {
-        let circuit = read_circuit(&self.file)?;
-        if circuit.inputs().is_empty() {
-            let planned = self.plan.plan(&circuit, scheme, false)?.planned;
-            return Ok((planned.schedule, planned.approximated as f64 * self.plan.options().precision));
-        }
-        if self.circuit_private {
+        if self.circuit_private && !circuit.inputs().is_empty() {
             note(
                 "the client worked out its private angles from this circuit, so it knows the circuit already",
             );
         }
-        let hash = circuit_hash(&self.file)?;
-        pinned.filter(|(circuit, _)| *circuit == hash).map(|(_, schedule)| (schedule, 0.0)).ok_or_else(|| {
-            Error::Mismatch(format!(
-                "{} has private angles, and {} has none for this very file. Nothing was used up. Encrypt with --circuit and --set",
-                self.file.display(),
-                self.input.display()
-            ))
-        })
+        if report.shots < prepared {
+            note(format_args!(
+                "{} that were prepared are discarded",
+                counted(prepared - report.shots, "shot")
+            ));
+        }
+        let simulator = Simulator::new();
+        evaluation.run_into(&simulator, &mut file)?;
+        file.commit()?;
+        note_collapse(&simulator);
+
+        let (shots, gadgets) = (counted(report.shots, "shot"), counted(report.cost.gadgets, "gadget"));
+        let mut purpose = format!("{shots} of {gadgets}, for the client");
+        if let Some(privacy) = report.privacy {
+            purpose += &format!(
+                ". It is within statistical distance 2^{:.1} of a result that shows only the circuit's exact outputs, \
+                 counting the ciphertexts' noise and the gadgets' errors",
+                privacy.statistical_distance.log2()
+            );
+        }
+        print_written(output, serde_json::json!(report), &[("result", &self.out, &purpose)])
     }
 }

@@ -3,17 +3,15 @@
 use std::path::{Path, PathBuf};
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
-use qfhe_backend::{Device, Dialect, Stats};
+use qfhe::backend::{Device, Dialect, Stats};
+use qfhe::job::{ExportOptions, Job};
+use qfhe::{Cost, Error, Input, Params, Plan};
 use serde::Serialize;
 
-use super::flags::{self, Encrypted, RunFlags};
+use super::flags::{self, RunFlags};
 use super::output::{Output, counted, labelled, note};
-use super::paths::read_text;
-use super::report::{Cost, warn_of_batch};
-use crate::error::Error;
-use crate::fhe::Params;
-use crate::gadget::Gadget;
-use crate::job::{Job, PROGRAM, SubmissionRecord};
+use super::paths::{check_distinct, read_text};
+use super::report::{batch_rows, warn_of_batch};
 
 /// Write an encrypted circuit as one OpenQASM program for another toolchain
 #[derive(clap::Args)]
@@ -56,35 +54,18 @@ pub(super) struct ProgramReport {
     #[serde(flatten)]
     cost: Cost,
     bytes: usize,
-    pub hides_input: bool,
+    hides_input: bool,
 }
 
 impl ProgramReport {
-    pub fn build(
-        encrypted: Encrypted,
-        dialect: Dialect,
-        device: Option<&Device>,
-        ancillas: Option<u32>,
-    ) -> Result<(Job, Self), Error> {
-        let Encrypted { plan, source, salt, hides_input } = encrypted;
-        if ancillas.is_some() && plan.scheme.gadget != Gadget::Bb84 {
-            return Err(Error::Input(format!(
-                "--ancillas spreads lone leaves, and a {} arrives whole; leave it out, or use --gadget bb84",
-                plan.scheme.gadget
-            )));
-        }
-        let (job, stats) = Job::build(&plan, source, salt, dialect, device, ancillas, hides_input)?;
-        let report = Self {
-            dialect,
-            stats,
-            cost: Cost::of(plan.scheme, plan.schedule()),
-            bytes: job.program().len(),
-            hides_input,
-        };
+    pub fn export(plan: &Plan, input: &Input, options: &ExportOptions) -> Result<(Job, Self), Error> {
+        let (job, stats) = Job::export(plan, input, options)?;
+        let (dialect, bytes) = (options.chosen_dialect(), job.program().len());
+        let report = Self { dialect, stats, cost: job.cost(), bytes, hides_input: job.hides_input() };
         Ok((job, report))
     }
 
-    pub fn rows(&self) -> Vec<(&'static str, String)> {
+    pub fn rows(&self, job: &Job) -> Vec<(&'static str, String)> {
         let stats = &self.stats;
         let size = format!(
             "{}, depth {}, {}",
@@ -102,7 +83,7 @@ impl ProgramReport {
             ("size", size),
             ("dynamic", dynamic),
         ];
-        rows.extend(self.cost.batch_rows(self.hides_input));
+        rows.extend(batch_rows(job));
         rows
     }
 }
@@ -114,36 +95,24 @@ pub(super) fn read_device(path: &Path) -> Result<Device, Error> {
 
 impl Args {
     pub fn execute(self, output: Output) -> Result<(), Error> {
-        let earlier = SubmissionRecord::find(&self.job)?;
-        if earlier.as_ref().is_some_and(|record| record.attempted) {
-            return Err(Error::Input(format!(
-                "{} holds a job that was sent to a device; choose another folder",
-                self.job.display()
-            )));
-        }
-        if !self.force {
-            Job::check_vacant(&self.job)?;
-        }
-        super::paths::check_distinct(&[&self.file, &self.job.join(PROGRAM)])?;
+        Job::check_folder(&self.job, self.force)?;
+        check_distinct(&[&self.file, &self.job.join(Job::PROGRAM)])?;
         if self.shots.is_some() {
             note("--shots does not change an export: run the program as often as you like");
         }
-        let device = self.device.as_deref().map(read_device).transpose()?;
-        let dialect = self.dialect.or(device.as_ref().map(Dialect::of)).unwrap_or(Dialect::Qasm3);
-        let (job, report) = ProgramReport::build(
-            self.flags.encrypt_for_batch(&self.file, Params::Toy)?,
-            dialect,
-            device.as_ref(),
-            self.ancillas,
-        )?;
-        warn_of_batch(job.hides_input);
-        earlier.map(|record| record.discard(&self.job)).transpose()?;
-        job.save(&self.job)?;
+        let mut options = ExportOptions::default();
+        options.device = self.device.as_deref().map(read_device).transpose()?;
+        (options.dialect, options.ancillas, options.seed) = (self.dialect, self.ancillas, self.flags.seed);
+        let (plan, input) = self.flags.read(&self.file, Params::Toy, false)?;
+        let (job, report) = ProgramReport::export(&plan, &input, &options)?;
+        warn_of_batch(&job);
+        job.save_folder(&self.job, self.force)?;
 
-        let (program, mut json) = (self.job.join(PROGRAM).display().to_string(), serde_json::json!(report));
+        let (program, mut json) =
+            (self.job.join(Job::PROGRAM).display().to_string(), serde_json::json!(report));
         json["program"] = program.as_str().into();
         let mut rows = vec![("program", program)];
-        rows.extend(report.rows());
+        rows.extend(report.rows(&job));
         rows.push((
             "next",
             format!("run it, save the results, and `qfhe import {} RESULTS`", self.job.display()),

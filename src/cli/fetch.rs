@@ -2,10 +2,12 @@
 
 use std::path::PathBuf;
 
-use super::cloud::CloudJob;
+use qfhe::Error;
+use qfhe::job::CloudJob;
+
+use super::cloud::fetch;
 use super::output::Output;
 use super::report::warn_of_batch;
-use crate::error::Error;
 
 /// Get a cloud job's results, do the key updates, and decrypt
 #[derive(clap::Args)]
@@ -21,8 +23,8 @@ pub(super) struct Args {
 
 impl Args {
     pub fn execute(self, output: Output) -> Result<(), Error> {
-        let job = CloudJob::open(&self.job)?;
-        warn_of_batch(job.job.hides_input);
-        job.fetch(self.wait, output)
+        let cloud = CloudJob::open(&self.job)?;
+        warn_of_batch(&cloud.job);
+        fetch(cloud, None, self.wait, output)
     }
 }

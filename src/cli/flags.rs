@@ -3,18 +3,12 @@
 use std::path::{Path, PathBuf};
 
 use clap::value_parser;
+use qfhe::job::{Job, Order};
+use qfhe::{Circuit, Client, Error, Gadget, Input, Keys, Params, Plan, PlanOptions, Scheme, constant_value};
 
 use super::output::warn;
 use super::paths::read_circuit;
 use super::report::note_synthesis;
-use crate::circuit::Circuit;
-use crate::client::{Input, SecretKey, Source};
-use crate::error::Error;
-use crate::fhe::{Keys, Params, Seed};
-use crate::gadget::{Client, Gadget, Scheme};
-use crate::job::{Job, SubmissionRecord};
-use crate::protocol::{Plan, PlanOptions};
-use crate::qasm::constant_value;
 
 pub(super) const SECRET_KEY: &str = "secret.key";
 pub(super) const EVALUATION_KEY: &str = "eval.key";
@@ -27,8 +21,6 @@ pub(super) const REPLY: &str = "reply.qfhe";
 
 const MAX_SHOTS: u64 = 1_000_000_000;
 const MAX_ROUNDS: i64 = 1_000_000;
-/// The most gadgets and shots that one file may hold.
-const MAX_RECORDS: u64 = 10_000_000;
 
 pub(super) fn shots() -> clap::builder::RangedU64ValueParser {
     value_parser!(u64).range(1..=MAX_SHOTS)
@@ -57,15 +49,7 @@ pub(super) struct SchemeFlags {
 
 impl SchemeFlags {
     pub fn scheme(&self, default: Params) -> Result<Scheme, Error> {
-        if self.gadget == Some(Gadget::Bb84) && self.client == Client::Classical {
-            return Err(Error::Unsupported(
-                "BB84 leaves are the secret key, so the server cannot make them for a classical client; use \
-                 --gadget claw or --client source"
-                    .into(),
-            ));
-        }
-        let (params, gadget) = (self.params.unwrap_or(default), self.gadget.unwrap_or_default());
-        Scheme { params, gadget, keys: self.keys, client: self.client }.check()
+        Scheme::new(self.params.unwrap_or(default), self.gadget, self.keys, self.client)
     }
 }
 
@@ -82,11 +66,15 @@ pub(super) struct PlanFlags {
 
 impl PlanFlags {
     pub fn options(&self) -> PlanOptions {
-        PlanOptions { precision: self.precision, optimise: !self.no_optimise, statevector: false }
+        let mut options = PlanOptions::default();
+        (options.precision, options.optimise) = (self.precision, !self.no_optimise);
+        options
     }
 
     pub fn plan(&self, circuit: &Circuit, scheme: Scheme, statevector: bool) -> Result<Plan, Error> {
-        let plan = Plan::with_options(circuit, scheme, PlanOptions { statevector, ..self.options() })?;
+        let mut options = self.options();
+        options.statevector = statevector;
+        let plan = Plan::with_options(circuit, scheme, options)?;
         note_synthesis(&plan, self.precision);
         Ok(plan)
     }
@@ -148,16 +136,6 @@ pub(super) struct RunFlags {
     pub seed: Option<u64>,
 }
 
-/// A circuit planned and encrypted.
-pub(super) struct Encrypted {
-    pub plan: Plan,
-    pub source: Source,
-    /// The randomness of the evaluation key.
-    pub salt: Seed,
-    /// Whether a batch program would hold the input only under a pad that nobody can predict.
-    pub hides_input: bool,
-}
-
 impl RunFlags {
     pub fn preparation_file(&self) -> Option<&Path> {
         self.input.prepare.as_deref()
@@ -165,10 +143,10 @@ impl RunFlags {
 
     /// A job that was sent from this folder keeps its gadget, whatever the default is by now.
     pub fn follow_job_in(&mut self, folder: &Path) {
-        if SubmissionRecord::find(folder).is_ok_and(|record| record.is_some_and(|record| record.attempted))
-            && let Ok(job) = Job::open(folder)
+        if Order::find(folder).is_ok_and(|order| order.is_some_and(|order| order.was_attempted()))
+            && let Ok(job) = Job::open_folder(folder)
         {
-            self.scheme.gadget.get_or_insert(job.source().key().scheme().gadget);
+            self.scheme.gadget.get_or_insert(job.scheme().gadget);
         }
     }
 
@@ -176,29 +154,14 @@ impl RunFlags {
         self.input.input.is_some() || self.input.prepare.is_some() || !self.input.set.is_empty()
     }
 
-    pub fn encrypt(&self, file: &Path, default: Params, statevector: bool) -> Result<Encrypted, Error> {
+    /// The circuit's plan, and its private input.
+    pub fn read(&self, file: &Path, default: Params, statevector: bool) -> Result<(Plan, Input), Error> {
         let scheme = self.scheme.scheme(default)?;
-        let (mut plan, seed) =
-            (self.plan.plan(&read_circuit(file)?, scheme, statevector)?, Seed::new(self.seed));
-        if self.input.prepare.is_some() {
-            // The planner's estimate is for a classical input.
-            plan.planned.schedule.entangled = plan.schedule().wires;
-        }
-        let key = SecretKey::from_seed(scheme, seed.derive("secret key", &[]));
-        let source = key.source(&plan, &self.input.input()?, seed.derive("encryption", &[]))?;
+        let (plan, input) = (self.plan.plan(&read_circuit(file)?, scheme, statevector)?, self.input.input()?);
         if self.seed.is_some() {
             warn("--seed makes the keys predictable, so this run has no security");
         }
-        let hides_input = plan.gadgets() == 0 && source.is_classical() && self.seed.is_none();
-        Ok(Encrypted { plan, source, salt: seed.derive("evaluation key", &[]), hides_input })
-    }
-
-    pub fn encrypt_for_batch(&self, file: &Path, default: Params) -> Result<Encrypted, Error> {
-        let encrypted = self.encrypt(file, default, false)?;
-        if !encrypted.hides_input {
-            super::report::warn_of_scheme(encrypted.plan.scheme);
-        }
-        Ok(encrypted)
+        Ok((plan, input))
     }
 }
 
@@ -229,13 +192,4 @@ impl GadgetFlags {
             self.rounds.map_or(key_rounds, |rounds| rounds as usize)
         ])
     }
-}
-
-pub(super) fn check_file_size(budget: &crate::protocol::Budget) -> Result<(), Error> {
-    if budget.shots.saturating_mul(budget.gadgets_per_shot() + 1) <= MAX_RECORDS {
-        return Ok(());
-    }
-    Err(Error::Input(format!(
-        "one file holds at most {MAX_RECORDS} gadgets and shots; ask for fewer --shots or --gadgets"
-    )))
 }

@@ -2,11 +2,12 @@
 
 use std::path::PathBuf;
 
+use qfhe::Error;
+use qfhe::job::Job;
+
 use super::output::Output;
 use super::paths::read_text;
-use super::report::{print_batch, warn_of_batch, warn_of_scheme};
-use crate::error::Error;
-use crate::job::Job;
+use super::report::{print_batch, warn_of_batch};
 
 /// Do the key updates for an exported program's results, and decrypt them
 #[derive(clap::Args)]
@@ -21,12 +22,9 @@ pub(super) struct Args {
 
 impl Args {
     pub fn execute(self, output: Output) -> Result<(), Error> {
-        let job = Job::open(&self.job)?;
-        let (outcome, scheme) = (job.decrypt(&read_text(&self.results)?)?, job.source().key().scheme());
-        if !job.hides_input {
-            warn_of_scheme(scheme);
-        }
-        warn_of_batch(job.hides_input);
+        let job = Job::open_folder(&self.job)?;
+        let outcome = job.import(&read_text(&self.results)?)?;
+        warn_of_batch(&job);
         print_batch(output, &outcome, &job)
     }
 }

@@ -2,16 +2,14 @@
 
 use std::path::PathBuf;
 
+use qfhe::files::{FileKind, NewFile};
+use qfhe::{Error, Keys, Params, Save, SecretKey};
 use serde_json::json;
 
 use super::flags::{self, PlanFlags, SchemeFlags};
 use super::output::{Output, counted, progress};
 use super::paths::{check_distinct, read_circuit};
 use super::report::{hint_at_cyclic_keys, print_written, warn_of_scheme};
-use crate::client::SecretKey;
-use crate::error::Error;
-use crate::fhe::{Keys, Params};
-use crate::files::keys::{self, KeyPaths};
 
 /// Client: make a secret key, and the evaluation key for the server
 #[derive(clap::Args)]
@@ -48,48 +46,48 @@ pub(super) struct Args {
 impl Args {
     pub fn execute(self, output: Output) -> Result<(), Error> {
         let scheme = self.scheme.scheme(Params::Std128)?;
-        let paths =
-            KeyPaths { secret: &self.secret_key, evaluation: &self.eval_key, simulator: &self.simulator_key };
-        check_distinct(
-            &self
-                .circuit
-                .as_deref()
-                .into_iter()
-                .chain([paths.secret, paths.evaluation, paths.simulator])
-                .collect::<Vec<_>>(),
-        )?;
+        let paths = self.circuit.iter().chain([&self.secret_key, &self.eval_key, &self.simulator_key]);
+        check_distinct(&paths.map(PathBuf::as_path).collect::<Vec<_>>())?;
         let is_cyclic = scheme.keys == Keys::Cyclic;
-        let rounds =
-            match (&self.circuit, self.rounds) {
-                (Some(path), _) => {
-                    self.plan.plan(&read_circuit(path)?, scheme, false)?.schedule().carrying_stages().len()
-                }
-                (None, Some(rounds)) => rounds as usize,
-                (None, None) if is_cyclic => 1,
-                (None, None) => return Err(Error::Input(
-                    "say how deep the keys must go: give --circuit FILE or --rounds N, or use --keys cyclic"
-                        .into(),
-                )),
-            };
+        let rounds = match (&self.circuit, self.rounds) {
+            (Some(path), _) => self.plan.plan(&read_circuit(path)?, scheme, false)?.key_rounds(),
+            (None, Some(rounds)) => rounds as usize,
+            (None, None) if is_cyclic => 1,
+            (None, None) => {
+                let message =
+                    "say how deep the keys must go: give --circuit FILE or --rounds N, or use --keys cyclic";
+                return Err(Error::Input(message.into()));
+            }
+        };
         let rounds = rounds.max(usize::from(is_cyclic));
         warn_of_scheme(scheme);
         hint_at_cyclic_keys(scheme, rounds);
 
-        let (key, bar) =
-            (SecretKey::generate(scheme), progress(u64::from(scheme.stored_levels(rounds)), "levels"));
-        keys::write(&key, rounds, &paths, self.force, || bar.inc(1))?;
-        drop(bar);
-        let depth = format!(
-            "for the server, good for {}",
-            if is_cyclic { "any number of rounds".into() } else { counted(rounds, "round") }
-        );
-        let mut files =
-            vec![("secret_key", paths.secret, "keep it to yourself"), ("eval_key", paths.evaluation, &depth)];
-        files.extend(scheme.is_emulated().then_some((
-            "simulator_key",
-            paths.simulator,
-            "for the simulator's emulation, and as secret as the key",
-        )));
+        let key = SecretKey::generate(scheme).with_rounds(rounds);
+        self.write_files(&key, rounds)?;
+        let depth = if is_cyclic { "any number of rounds".into() } else { counted(rounds, "round") };
+        let depth = format!("for the server, good for {depth}");
+        let mut files = vec![
+            ("secret_key", &*self.secret_key, "keep it to yourself"),
+            ("eval_key", &self.eval_key, &depth),
+        ];
+        let purpose = "for the simulator's emulation, and as secret as the key";
+        files.extend(scheme.is_emulated().then_some(("simulator_key", &*self.simulator_key, purpose)));
         print_written(output, json!({ "key": key.identity(), "rounds": rounds }), &files)
+    }
+
+    /// All the files appear, or none.
+    fn write_files(&self, key: &SecretKey, rounds: usize) -> Result<(), Error> {
+        let create = |path, kind| NewFile::of_kind(path, kind, self.force);
+        let mut secret = create(&self.secret_key, FileKind::SecretKey)?;
+        let mut evaluation = create(&self.eval_key, FileKind::EvaluationKey)?;
+        let mut simulator = None;
+        if let Some(sealed) = key.simulator_key(rounds) {
+            sealed.write_to(simulator.insert(create(&self.simulator_key, FileKind::SimulatorKey)?))?;
+        }
+        key.write_to(&mut secret)?;
+        key.evaluation_key_for(rounds).write_with(&mut evaluation, &progress("levels"))?;
+        // An old secret key goes last, so that it is not lost to a failure before that.
+        [Some(evaluation), simulator, Some(secret)].into_iter().flatten().try_for_each(NewFile::commit)
     }
 }

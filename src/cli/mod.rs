@@ -26,12 +26,12 @@ mod submit;
 #[cfg(test)]
 mod tests;
 
-use std::process::ExitCode;
+use std::ffi::OsString;
 
 use clap::{CommandFactory, Parser, Subcommand};
 
-use crate::error::Error;
 use output::Output;
+use qfhe::Error;
 
 /// Runs quantum circuits on encrypted data.
 #[derive(Parser)]
@@ -114,9 +114,9 @@ impl Command {
     }
 }
 
-/// Runs the command with the process's arguments. It is not part of the library's interface.
-pub fn main() -> ExitCode {
-    let cli = Cli::parse();
+/// Runs the command with these arguments, of which the first is its own name. Returns the exit status.
+pub fn main(arguments: impl IntoIterator<Item = OsString>) -> u8 {
+    let cli = Cli::parse_from(arguments);
     // A fault of ours is still status 1, and says where it was and nothing of the data.
     std::panic::set_hook(Box::new(|fault| {
         let place = fault.location().map_or_else(String::new, |place| format!(" at {place}"));
@@ -133,14 +133,14 @@ pub fn main() -> ExitCode {
         Ok(pool) => pool,
         Err(cause) => {
             output::tell(format_args!("error: cannot start threads ({cause}); ask for fewer with --threads"));
-            return ExitCode::FAILURE;
+            return 1;
         }
     };
     match pool.install(|| cli.command.execute(Output { json: cli.json })) {
-        Ok(()) => ExitCode::SUCCESS,
+        Ok(()) => 0,
         Err(error) => {
             output::error(&error);
-            ExitCode::from(if error.is_users_fault() { 2 } else { 1 })
+            if error.is_users_fault() { 2 } else { 1 }
         }
     }
 }

@@ -3,13 +3,12 @@
 use std::fmt::Display;
 use std::io::{self, IsTerminal, Write};
 use std::path::Path;
+use std::sync::OnceLock;
 use std::time::Duration;
 
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
-use miette::{GraphicalReportHandler, GraphicalTheme};
+use qfhe::{Control, Error, JobProblem, Setting};
 use serde::Serialize;
-
-use crate::error::Error;
 
 #[derive(Clone, Copy)]
 pub(super) struct Output {
@@ -56,31 +55,55 @@ pub(super) fn warn(text: impl Display) {
     tell(format_args!("warning: {text}"));
 }
 
-pub(super) fn error(error: &Error) {
-    if let Error::Read(located) = error {
-        let (mut text, theme) = (String::new(), GraphicalTheme::unicode_nocolor());
-        if GraphicalReportHandler::new_themed(theme)
-            .with_wrap_lines(false)
-            .render_report(&mut text, located)
-            .is_ok()
-        {
-            return tell(format_args!("error: {}", text.trim().trim_start_matches("× ")));
-        }
+fn flag(setting: Setting<'_>) -> String {
+    let flag = format!("--{}", setting.name.replace('_', "-"));
+    match setting.value {
+        Some(name) if setting.name == "set" => format!("{flag} {name}=VALUE"),
+        Some(value) => format!("{flag} {value}"),
+        None => flag,
     }
-    tell(format_args!("error: {error}"));
 }
 
-/// A bar with the time left. It shows only on a terminal, and clears itself.
-pub(super) fn progress(total: u64, unit: &'static str) -> ProgressBar {
-    if total == 0 || !io::stderr().is_terminal() {
-        return ProgressBar::hidden();
+/// The library's message, with the flags and the commands that are its way out.
+pub(super) fn error(error: &Error) {
+    let message = match error {
+        Error::Read(located) => located.report(),
+        _ => error.to_string_with(flag),
+    };
+    let command = match error {
+        Error::Job { folder, problem: JobProblem::NotSent | JobProblem::NotListed } => {
+            format!(" (`qfhe submit --job {}`)", folder.display())
+        }
+        Error::Job { folder, problem: JobProblem::AlreadySent } => {
+            format!(" (`qfhe fetch {}` gets that job's results)", folder.display())
+        }
+        _ => String::new(),
+    };
+    tell(format_args!("error: {message}{command}"));
+}
+
+/// Draws a bar with the time left. It shows only on a terminal, and clears itself when the work is done
+/// or the last clone is dropped.
+pub(super) fn progress(unit: &'static str) -> Control {
+    if !io::stderr().is_terminal() {
+        return Control::new();
     }
-    let style = ProgressStyle::with_template("{bar:30} {human_pos}/{human_len} {msg}, {eta} left")
-        .expect("the template is valid");
-    let bar =
-        ProgressBar::new(total).with_style(style).with_message(unit).with_finish(ProgressFinish::AndClear);
-    bar.enable_steady_tick(Duration::from_millis(500));
-    bar
+    let started = OnceLock::new();
+    Control::new().with_progress(move |progress| {
+        if progress.total == 0 {
+            return;
+        }
+        let bar = started.get_or_init(|| {
+            let style = ProgressStyle::with_template("{bar:30} {human_pos}/{human_len} {msg}, {eta} left");
+            let bar = ProgressBar::new(progress.total).with_style(style.expect("the template is valid"));
+            bar.enable_steady_tick(Duration::from_millis(500));
+            bar.with_message(unit).with_finish(ProgressFinish::AndClear)
+        });
+        bar.set_position(progress.done.max(bar.position()));
+        if progress.done == progress.total {
+            bar.finish_and_clear();
+        }
+    })
 }
 
 /// A count and its noun: "1 round", "40,961 qubits".

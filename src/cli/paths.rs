@@ -3,10 +3,9 @@
 use std::io::Read;
 use std::path::{Path, PathBuf};
 
+use qfhe::{Circuit, Error, decode_text};
+
 use super::output::note;
-use crate::circuit::Circuit;
-use crate::error::Error;
-use crate::qasm::decode_text;
 
 const MAX_TEXT_BYTES: u64 = 1 << 30;
 
@@ -40,14 +39,6 @@ pub(super) fn read_circuit(path: &Path) -> Result<Circuit, Error> {
     };
     circuit.notes().iter().for_each(note);
     Ok(circuit)
-}
-
-/// Names the circuit that private angles are for, whatever its encoding and line ends.
-pub(super) fn circuit_hash(path: &Path) -> Result<[u8; 32], Error> {
-    if is_standard_input(path) {
-        return Err(Error::Input("a circuit with private angles must come from a file here, so that both parties can check that they have the same".into()));
-    }
-    Ok(blake3::hash(read_text(path)?.replace("\r\n", "\n").trim_end().as_bytes()).into())
 }
 
 /// Reads a text file as people save them, from standard input if the path is `-`.

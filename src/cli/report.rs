@@ -4,15 +4,11 @@ use std::collections::BTreeMap;
 use std::path::Path;
 
 use indicatif::HumanBytes;
+use qfhe::job::Job;
+use qfhe::{Cost, Error, Gadget, Keys, Outcome, Params, Plan, Scheme, SecurityEstimate, Simulator};
 use serde::Serialize;
 
 use super::output::{Output, counted, labelled, note, warn};
-use crate::client::Outcome;
-use crate::error::Error;
-use crate::fhe::{Keys, Params, SecurityEstimate};
-use crate::gadget::{Gadget, Scheme};
-use crate::plan::Schedule;
-use crate::protocol::Plan;
 
 const HISTOGRAM_ROWS: usize = 16;
 const BAR_WIDTH: u64 = 30;
@@ -20,13 +16,14 @@ const BAR_WIDTH: u64 = 30;
 const MANY_LEVELS: u32 = 8;
 
 /// Says what a batch program hides.
-pub(super) fn warn_of_batch(hides_input: bool) {
-    if hides_input {
+pub(super) fn warn_of_batch(job: &Job) {
+    if job.hides_input() {
         note(
             "this program has no gadgets, and holds the input only XORed with a random pad, so the input is hidden from \
              whoever sees or runs it. They do see the circuit, and how its shots' results differ from each other",
         );
     } else {
+        warn_of_scheme(job.scheme());
         warn(
             "this run shows that the protocol works, and hides nothing from whoever sees or runs the program: its text \
              holds the preparation, and every shot repeats one set of pads",
@@ -34,78 +31,43 @@ pub(super) fn warn_of_batch(hides_input: bool) {
     }
 }
 
-/// What one shot takes.
-#[derive(Serialize)]
-pub(super) struct Cost {
-    #[serde(flatten)]
-    scheme: Scheme,
-    security_bits: u32,
-    security: SecurityEstimate,
-    emulated_commitment: bool,
-    gadgets: usize,
-    rounds: usize,
-    bootstraps: usize,
-    refreshes: usize,
-    key_levels: u32,
-    qubits_per_gadget: u32,
+fn cost_rows(cost: Cost, security: String) -> Vec<(&'static str, String)> {
+    let gadget = cost.scheme.gadget;
+    let remark = match gadget {
+        Gadget::Bb84 => ", none of them entangled with another",
+        _ if cost.emulated_commitment => ", its commitment emulated",
+        _ => "",
+    };
+    let gadgets = counted(cost.gadgets, &format!("{gadget} gadget"));
+    let (rounds, bootstraps) = (counted(cost.rounds, "round"), counted(cost.bootstraps, "bootstrap"));
+    vec![
+        ("gadgets", format!("{gadgets} a shot, in {rounds}, with {bootstraps}")),
+        ("a gadget", format!("{}{remark}", counted(cost.qubits_per_gadget, "qubit"))),
+        ("security", security),
+    ]
 }
 
-impl Cost {
-    pub fn of(scheme: Scheme, schedule: &Schedule) -> Self {
-        Self {
-            scheme,
-            security_bits: scheme.params.security().classical as u32,
-            security: scheme.params.security(),
-            emulated_commitment: scheme.is_emulated(),
-            gadgets: schedule.gadgets(),
-            rounds: schedule.rounds(),
-            bootstraps: scheme.bootstraps(schedule),
-            refreshes: schedule.refreshes(),
-            key_levels: scheme.stored_levels(schedule.carrying_stages().len()),
-            qubits_per_gadget: scheme.qubits_per_gadget(),
+/// What one shot takes. `forfeited` says why the parameters' security does not hold of it, if it does not.
+pub(super) fn run_rows(cost: Cost, forfeited: Option<&str>) -> Vec<(&'static str, String)> {
+    let Scheme { params, keys, .. } = cost.scheme;
+    let SecurityEstimate { classical, quantum_depth_width, quantum_core_svp, .. } = cost.security;
+    let strength = match (params.security_goal(), forfeited) {
+        (0, _) => "none".into(),
+        (_, Some(reason)) => format!("none, {reason}"),
+        (goal, None) => {
+            format!(
+                "{goal} bits (estimated at {classical} classical, {quantum_depth_width} or {quantum_core_svp} quantum)"
+            )
         }
-    }
+    };
+    cost_rows(cost, format!("{strength}: {params}, {} ({keys})", counted(cost.key_levels, "key level")))
+}
 
-    pub fn batch_rows(&self, hides_input: bool) -> Vec<(&'static str, String)> {
-        let mut rows = self.rows(Some("as the program holds its preparation"));
-        if let Some((_, security)) = rows.last_mut().filter(|_| hides_input) {
-            *security = "the input is under a one-time pad that stays in the job folder".into();
-        }
-        rows
-    }
-
-    /// `forfeited` says why the parameters' security does not hold of this run, if it does not.
-    pub fn rows(&self, forfeited: Option<&str>) -> Vec<(&'static str, String)> {
-        let Scheme { params, gadget, keys, .. } = self.scheme;
-        let gadgets = counted(self.gadgets, &format!("{gadget} gadget"));
-        let remark = match gadget {
-            Gadget::Bb84 => ", none of them entangled with another",
-            Gadget::Claw if self.emulated_commitment => ", its commitment emulated",
-            Gadget::Claw | Gadget::Hose => "",
-        };
-        let strength = match forfeited {
-            _ if params == Params::Toy => "none".into(),
-            Some(reason) => format!("none, {reason}"),
-            None => {
-                let SecurityEstimate { classical, quantum_depth_width, quantum_core_svp } = self.security;
-                let goal = params.security_goal();
-                format!(
-                    "{goal} bits (estimated at {classical} classical, {quantum_depth_width} or {quantum_core_svp} quantum)"
-                )
-            }
-        };
-        vec![
-            (
-                "gadgets",
-                format!(
-                    "{gadgets} a shot, in {}, with {}",
-                    counted(self.rounds, "round"),
-                    counted(self.bootstraps, "bootstrap")
-                ),
-            ),
-            ("a gadget", format!("{}{remark}", counted(self.qubits_per_gadget, "qubit"))),
-            ("security", format!("{strength}: {params}, {} ({keys})", counted(self.key_levels, "key level"))),
-        ]
+pub(super) fn batch_rows(job: &Job) -> Vec<(&'static str, String)> {
+    if job.hides_input() {
+        cost_rows(job.cost(), "the input is under a one-time pad that stays in the job folder".into())
+    } else {
+        run_rows(job.cost(), Some("as the program holds its preparation"))
     }
 }
 
@@ -184,7 +146,7 @@ fn state_text(state: &[[f64; 2]]) -> String {
 }
 
 /// Prints the decrypted results of a batch program.
-pub(super) fn print_batch(output: Output, outcome: &Outcome, job: &crate::job::Job) -> Result<(), Error> {
+pub(super) fn print_batch(output: Output, outcome: &Outcome, job: &Job) -> Result<(), Error> {
     #[derive(Serialize)]
     struct Report<'a> {
         #[serde(flatten)]
@@ -193,11 +155,8 @@ pub(super) fn print_batch(output: Output, outcome: &Outcome, job: &crate::job::J
         cost: Cost,
         hides_input: bool,
     }
-    let cost = Cost::of(job.source().key().scheme(), job.schedule());
-    let report = Report { results: Results::of(outcome), cost, hides_input: job.hides_input };
-    output.print(&report, || {
-        format!("{}\n{}", report.results.text(), labelled(&report.cost.batch_rows(job.hides_input)))
-    })
+    let report = Report { results: Results::of(outcome), cost: job.cost(), hides_input: job.hides_input() };
+    output.print(&report, || format!("{}\n{}", report.results.text(), labelled(&batch_rows(job))))
 }
 
 /// Prints the files that a command wrote, each with what to do with it.
@@ -231,7 +190,7 @@ pub(super) fn warn_of_scheme(scheme: Scheme) {
 }
 
 pub(super) fn hint_at_cyclic_keys(scheme: Scheme, rounds: usize) {
-    let levels = scheme.stored_levels(rounds);
+    let levels = scheme.key_levels(rounds);
     if levels > MANY_LEVELS && scheme.keys == Keys::Chain && scheme.params != Params::Toy {
         note(format_args!(
             "this needs {levels} key levels; --keys cyclic needs one, and assumes circular security even given the gadgets' qubits, which is more than deployed TFHE assumes"
@@ -240,19 +199,18 @@ pub(super) fn hint_at_cyclic_keys(scheme: Scheme, rounds: usize) {
 }
 
 pub(super) fn note_synthesis(plan: &Plan, precision: f64) {
-    let planned = &plan.planned;
-    if planned.approximated > 0 {
+    if plan.approximated_rotations() > 0 {
         note(format_args!(
             "the hose applies only T, so {} became Clifford+T, each to within {precision:e}: that takes {} a shot, where \
              --gadget bb84 or --gadget claw takes {}",
-            counted(planned.approximated, "rotation"),
+            counted(plan.approximated_rotations(), "rotation"),
             counted(plan.gadgets(), "gadget"),
-            planned.kept_rotations
+            plan.kept_rotations()
         ));
     }
 }
 
-pub(super) fn note_collapse(simulator: &qfhe_simulator::Simulator) {
+pub(super) fn note_collapse(simulator: &Simulator) {
     let weight = simulator.collapsed_weight();
     if weight > 0.0 {
         note(format_args!(

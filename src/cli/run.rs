@@ -1,26 +1,17 @@
 //! `qfhe run`
 
-use std::io::Read;
 use std::path::{Path, PathBuf};
-use std::sync::{Mutex, PoisonError};
 
-use indicatif::ProgressBar;
-use qfhe_backend::{Segment, Transcript};
-use qfhe_simulator::{Noise, Simulator};
+use qfhe::files::{Audience, FileInfo, NewFile};
+use qfhe::job::Target;
+use qfhe::{Cost, Error, EvaluationOptions, Noise, Params, Plan, Runner, Seconds, Simulator};
 use serde::Serialize;
 
 use super::cloud::{self, CloudFlags};
-use super::flags::{self, Encrypted, RunFlags};
+use super::flags::{self, RunFlags};
 use super::output::{Output, counted, labelled, note, progress};
 use super::paths::check_distinct;
-use super::report::{Cost, Results, hint_at_cyclic_keys};
-use crate::error::Error;
-use crate::fhe::Params;
-use crate::files::MAGIC;
-use crate::files::atomic::{AtomicFile, Audience};
-use crate::job::Target;
-use crate::protocol::{self, Seconds};
-use crate::server::live::{Observer, extent};
+use super::report::{Results, hint_at_cyclic_keys, note_collapse, run_rows, warn_of_scheme};
 
 const DEFAULT_SHOTS: u64 = 32;
 
@@ -63,7 +54,7 @@ fn backend(text: &str) -> Result<Option<Target>, String> {
     if text == "sim" {
         Ok(None)
     } else {
-        text.parse().map(Some).map_err(|problem| format!("it is not sim, and {problem}"))
+        cloud::target(text).map(Some).map_err(|problem| format!("it is not sim, and {problem}"))
     }
 }
 
@@ -88,27 +79,24 @@ struct Report<'a> {
     seconds: Seconds,
 }
 
-struct Watcher {
-    bar: ProgressBar,
-    transcript: Option<(PathBuf, Mutex<Transcript<AtomicFile>>)>,
-}
-
-impl Observer for Watcher {
-    fn advance(&self, gadgets: u64) {
-        self.bar.inc(gadgets);
-    }
-
-    fn wants_segments(&self) -> bool {
-        self.transcript.is_some()
-    }
-
-    fn segment(&self, segment: &Segment) -> Result<(), Error> {
-        let Some((path, transcript)) = &self.transcript else { return Ok(()) };
-        transcript
-            .lock()
-            .unwrap_or_else(PoisonError::into_inner)
-            .append(segment)
-            .map_err(Error::writing(path))
+impl Report<'_> {
+    fn text(&self, plan: &Plan) -> String {
+        let saved = self.rotations.saturating_sub(plan.kept_rotations());
+        let saved = if saved > 0 {
+            format!(", of which {saved} merge or cannot affect the result")
+        } else {
+            String::new()
+        };
+        let rotations = counted(self.rotations, "non-Clifford rotation");
+        let mut rows = vec![("circuit", format!("{}, {rotations}{saved}", counted(plan.qubits(), "qubit")))];
+        rows.extend(run_rows(self.cost, self.predictable_keys.then_some("as the seed gives the keys")));
+        let back_end = "the simulator, which sees the qubits: this run hides nothing from this machine";
+        let Seconds { keygen, prepare, evaluate, decrypt, .. } = self.seconds;
+        let steps =
+            format!("keys {keygen:.2}, prepare {prepare:.2}, evaluate {evaluate:.2}, decrypt {decrypt:.2}");
+        let time = format!("{:.2} s: {steps}", keygen + prepare + evaluate + decrypt);
+        rows.extend([("back end", back_end.into()), ("time", time)]);
+        format!("{}\n{}", self.results.text(), labelled(&rows))
     }
 }
 
@@ -126,9 +114,16 @@ impl Args {
             )));
         }
         self.job.iter().for_each(|folder| self.flags.follow_job_in(folder));
-        let request = cloud::Request { target, shots: self.shots, folder: self.job, flags: &self.cloud };
-        match request.submit(self.flags.encrypt_for_batch(&self.file, Params::Std128)?, output)? {
-            Some(sent) => sent.fetch(true, output),
+        let (plan, input) = self.flags.read(&self.file, Params::Std128, false)?;
+        let request = cloud::Request {
+            target,
+            shots: self.shots,
+            folder: self.job,
+            flags: &self.cloud,
+            seed: self.flags.seed,
+        };
+        match request.submit(&plan, &input, output)? {
+            Some((sent, queue)) => cloud::fetch(sent, queue, true, output),
             None => Ok(()),
         }
     }
@@ -142,72 +137,45 @@ impl Args {
         if self.statevector && self.shots.is_some_and(|shots| shots > 1) {
             note("--statevector runs one shot, whatever --shots says");
         }
-        let Encrypted { plan, source, salt, .. } =
-            self.flags.encrypt(&self.file, Params::Std128, self.statevector)?;
-        let (scheme, schedule) = (plan.scheme, plan.schedule());
-        super::report::warn_of_scheme(scheme);
+        let (plan, input) = self.flags.read(&self.file, Params::Std128, self.statevector)?;
         let shots = if self.statevector { 1 } else { self.shots.unwrap_or(DEFAULT_SHOTS) };
-        hint_at_cyclic_keys(scheme, schedule.carrying_stages().len());
+        warn_of_scheme(plan.scheme());
+        hint_at_cyclic_keys(plan.scheme(), plan.key_rounds());
 
-        let simulator =
-            self.flags.seed.into_iter().fold(protocol::simulator(scheme, schedule), Simulator::with_seed);
+        let simulator = self.flags.seed.into_iter().fold(Simulator::new(), Simulator::with_seed);
         let simulator = self.noise.into_iter().fold(simulator, Simulator::with_noise);
-        let transcript = self.emit_qasm.as_deref().map(|path| {
-            let (qubits, bits) = extent(scheme, schedule);
-            let transcript =
-                Transcript::new(self.transcript_file(path)?, qubits.max(source.prepared_qubits()), bits);
-            Ok::<_, Error>((path.to_owned(), Mutex::new(transcript.map_err(Error::writing(path))?)))
-        });
-        let watcher = Watcher {
-            transcript: transcript.transpose()?,
-            bar: progress(shots.saturating_mul(plan.gadgets() as u64), "gadgets"),
-        };
-        let (outcome, seconds) = protocol::run(&plan, source, salt, shots, &simulator, &watcher)?;
-        watcher.bar.finish_and_clear();
-        if let Some((path, transcript)) = watcher.transcript {
-            transcript
-                .into_inner()
-                .unwrap_or_else(PoisonError::into_inner)
-                .finish()
-                .map_err(Error::writing(&path))?
-                .commit()?;
-        }
-        super::report::note_collapse(&simulator);
+        let mut transcript = self.emit_qasm.as_deref().map(|path| self.transcript_file(path)).transpose()?;
+        let mut options = EvaluationOptions::default();
+        (options.control, options.transcript) =
+            (progress("gadgets"), transcript.as_mut().map(|file| file as _));
+        let run =
+            Runner::new(plan.scheme(), self.flags.seed).run(&plan, &input, shots, &simulator, options)?;
+        transcript.map(NewFile::commit).transpose()?;
+        note_collapse(&simulator);
 
-        let (results, cost, rotations) =
-            (Results::of(&outcome), Cost::of(scheme, schedule), plan.planned.written_rotations);
-        let report =
-            Report { results, cost, rotations, predictable_keys: self.flags.seed.is_some(), seconds };
-        output.print(&report, || {
-            let Seconds { keygen, prepare, evaluate, decrypt } = seconds;
-            let saved = rotations.saturating_sub(plan.planned.kept_rotations);
-            let saved = if saved > 0 { format!(", of which {saved} merge or cannot affect the result") } else { String::new() };
-            let mut rows = vec![("circuit", format!("{}, {}{saved}", counted(schedule.qubits, "qubit"), counted(rotations, "non-Clifford rotation")))];
-            rows.extend(report.cost.rows(report.predictable_keys.then_some("as the seed gives the keys")));
-            rows.push(("back end", "the simulator, which sees the qubits: this run hides nothing from this machine".into()));
-            let total = keygen + prepare + evaluate + decrypt;
-            rows.push(("time", format!("{total:.2} s: keys {keygen:.2}, prepare {prepare:.2}, evaluate {evaluate:.2}, decrypt {decrypt:.2}")));
-            format!("{}\n{}", report.results.text(), labelled(&rows))
-        })
+        let report = Report {
+            results: Results::of(&run.outcome),
+            cost: plan.cost(),
+            rotations: plan.written_rotations(),
+            predictable_keys: self.flags.seed.is_some(),
+            seconds: run.seconds,
+        };
+        output.print(&report, || report.text(&plan))
     }
 
     /// It replaces an earlier transcript, but never the circuit or a key.
-    fn transcript_file(&self, path: &Path) -> Result<AtomicFile, Error> {
+    fn transcript_file(&self, path: &Path) -> Result<NewFile, Error> {
         self.flags
             .preparation_file()
             .into_iter()
             .chain([&*self.file])
             .try_for_each(|circuit| check_distinct(&[circuit, path]))?;
-        let mut start = [0; MAGIC.len()];
-        if path.is_file()
-            && std::fs::File::open(path).and_then(|mut file| file.read_exact(&mut start)).is_ok()
-            && start == MAGIC
-        {
+        if FileInfo::is_marked(path) {
             return Err(Error::Input(format!(
                 "{} is one of qfhe's own files; give --emit-qasm another path",
                 path.display()
             )));
         }
-        AtomicFile::create(path, Audience::Anyone, true)
+        NewFile::create(path, Audience::Anyone, true)
     }
 }

@@ -2,15 +2,14 @@
 
 use std::path::PathBuf;
 
-use qfhe_backend::JobId;
+use qfhe::backend::JobId;
+use qfhe::job::{CloudJob, Target};
+use qfhe::{Error, Params};
 use serde_json::json;
 
-use super::cloud::{CloudFlags, CloudJob, Request};
+use super::cloud::{self, CloudFlags, Request};
 use super::flags::{self, RunFlags};
 use super::output::{Output, printable};
-use crate::error::Error;
-use crate::fhe::Params;
-use crate::job::{SubmissionRecord, Target};
 
 /// Send an encrypted circuit to a cloud device, without waiting for it
 #[derive(clap::Args)]
@@ -26,7 +25,7 @@ pub(super) struct Args {
     #[arg(long, value_name = "DIR")]
     job: PathBuf,
     /// ibm:NAME or braket:ARN
-    #[arg(long, requires = "file")]
+    #[arg(long, requires = "file", value_parser = cloud::target)]
     backend: Option<Target>,
     /// How many shots to run [default: 500]
     #[arg(long, value_name = "N", requires = "file", value_parser = flags::shots())]
@@ -42,9 +41,15 @@ impl Args {
         self.flags.follow_job_in(&self.job);
         let sent = match self.file.zip(self.backend) {
             Some((file, target)) => {
-                let request =
-                    Request { target, shots: self.shots, folder: Some(self.job), flags: &self.cloud };
-                request.submit(self.flags.encrypt_for_batch(&file, Params::Toy)?, output)?
+                let request = Request {
+                    target,
+                    shots: self.shots,
+                    folder: Some(self.job),
+                    flags: &self.cloud,
+                    seed: self.flags.seed,
+                };
+                let (plan, input) = self.flags.read(&file, Params::Toy, false)?;
+                request.submit(&plan, &input, output)?
             }
             None if self.flags.has_input() => {
                 return Err(Error::Input(
@@ -52,11 +57,11 @@ impl Args {
                         .into(),
                 ));
             }
-            None => CloudJob::resume(&self.job, &self.cloud, output)?,
+            None => cloud::resume(CloudJob::open(&self.job)?, &self.cloud, output)?,
         };
-        let Some(CloudJob { folder, record, .. }) = sent else { return Ok(()) };
-        let SubmissionRecord { job: Some(JobId(id)), target, shots, .. } = record else { return Ok(()) };
-        let (target, folder) = (target.to_string(), folder.display().to_string());
+        let Some((CloudJob { folder, order, .. }, _)) = sent else { return Ok(()) };
+        let Some(JobId(id)) = order.job_id() else { return Ok(()) };
+        let (target, shots, folder) = (order.target.to_string(), order.shots, folder.display().to_string());
         let json = json!({ "id": id, "backend": target, "shots": shots, "job": folder });
         output.print(&json, || {
             printable(format_args!(

@@ -3,7 +3,7 @@
 use rand::{Rng, RngCore};
 
 use super::secret_key::SecretKey;
-use crate::fhe::{Commitment, CommitmentOpening, Frame, Level, RingSecret, Seed, Trapdoor};
+use crate::fhe::{Commitment, CommitmentOpening, FrameKey, Level, RingSecret, Seed, Trapdoor};
 use crate::gadget::claw::{Claw, ClawState};
 use crate::gadget::{Design, Hints, Receipt, Scheme};
 
@@ -13,7 +13,7 @@ pub(crate) struct Answerer {
     level: Level,
     claw: Claw,
     claw_key: zeroize::Zeroizing<Vec<bool>>,
-    next_frame: RingSecret<Frame>,
+    next_frame: RingSecret<FrameKey>,
     /// The toy commitment is the identity, and needs none.
     trapdoor: Option<Trapdoor>,
 }

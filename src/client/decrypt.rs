@@ -6,7 +6,7 @@ use num_complex::Complex64;
 
 use super::classical::read_receipt;
 use super::secret_key::SecretKey;
-use crate::fhe::{Frame, Level, RingSecret};
+use crate::fhe::{FrameKey, Level, RingSecret};
 use crate::gadget::Receipt;
 use crate::server::{PaddedState, ShotResult};
 
@@ -28,7 +28,7 @@ pub struct Outcome {
 /// Decrypts shots under one level's frame key, and adds them up.
 pub(crate) struct Decryptor {
     key: SecretKey,
-    frame: RingSecret<Frame>,
+    frame: RingSecret<FrameKey>,
     register_widths: Vec<u32>,
     outcome: Outcome,
 }
@@ -81,12 +81,12 @@ impl Decryptor {
 
 #[cfg(test)]
 impl SecretKey {
-    pub(crate) fn bit_of(&self, ciphertext: &crate::fhe::Lwe<Frame>, level: Level) -> bool {
+    pub(crate) fn bit_of(&self, ciphertext: &crate::fhe::Lwe<FrameKey>, level: Level) -> bool {
         self.chain().frame(level).decrypt_bit(ciphertext)
     }
 
     /// As a fraction of q.
-    pub(crate) fn noise_of(&self, ciphertext: &crate::fhe::Lwe<Frame>, level: Level) -> f64 {
+    pub(crate) fn noise_of(&self, ciphertext: &crate::fhe::Lwe<FrameKey>, level: Level) -> f64 {
         (self.chain().frame(level).phase(ciphertext).0 << 1) as i64 as f64 / 2f64.powi(65)
     }
 }

@@ -17,6 +17,12 @@ pub struct Input {
     values: BTreeMap<String, Zeroizing<f64>>,
 }
 
+impl std::fmt::Debug for Input {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.debug_struct("Input").field("qubits", &self.qubits()).finish_non_exhaustive()
+    }
+}
+
 impl Input {
     /// A classical input: a 0 or 1 for each qubit, with qubit 0 rightmost. Spaces and underscores
     /// may group the bits.
@@ -43,7 +49,7 @@ impl Input {
     }
 
     /// How many qubits it is for, if it says.
-    pub(crate) fn qubits(&self) -> Option<u32> {
+    pub fn qubits(&self) -> Option<u32> {
         self.bits
             .as_ref()
             .map(|bits| bits.len() as u32)
@@ -78,7 +84,7 @@ impl Input {
 
     pub(super) fn values(&self, names: &[String]) -> Result<Zeroizing<Vec<f64>>, Error> {
         let missing =
-            |name| Error::Input(format!("the input `{name}` has no value; give one with --set {name}=VALUE"));
+            |name| Error::Input(format!("the input `{name}` has no value; give one with [set] {name}=VALUE"));
         let values =
             names.iter().map(|name| self.values.get(name).map(|value| **value).ok_or_else(|| missing(name)));
         values.collect::<Result<_, _>>().map(Zeroizing::new)
@@ -117,6 +123,6 @@ impl Input {
 }
 
 pub(super) fn finite(angle: f64) -> Result<f64, Error> {
-    let message = "with these private values an angle is not a finite number; check each --set";
+    let message = "with these private values an angle is not a finite number; check each [set]";
     if angle.is_finite() { Ok(angle) } else { Err(Error::Input(message.into())) }
 }

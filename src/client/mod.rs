@@ -10,6 +10,6 @@ mod source;
 pub use decrypt::Outcome;
 pub(crate) use descriptions::{GadgetState, InputDescription, Padding};
 pub use input::Input;
-pub(crate) use secret_key::PublicCommitment;
 pub use secret_key::SecretKey;
+pub(crate) use secret_key::{PublicCommitment, Publisher};
 pub(crate) use source::Source;

@@ -20,6 +20,7 @@ use crate::gadget::{Levels, Scheme};
 pub struct SecretKey {
     pub(super) scheme: Scheme,
     pub(super) seed: Seed,
+    rounds: Option<usize>,
 }
 
 /// What a classical client publishes for one level, for the server to make claws from.
@@ -33,8 +34,8 @@ pub(crate) enum PublicCommitment {
 /// Makes the levels of one evaluation key, each when it is asked for.
 #[derive(Clone)]
 pub(crate) struct Publisher {
-    key: SecretKey,
-    salt: Seed,
+    pub key: SecretKey,
+    pub salt: Seed,
 }
 
 impl SecretKey {
@@ -48,8 +49,19 @@ impl SecretKey {
         self.scheme
     }
 
+    /// Notes that its evaluation key serves so many rounds. The note is saved with it, and encrypting for
+    /// more rounds is then refused.
+    pub fn with_rounds(self, rounds: usize) -> Self {
+        Self { rounds: Some(rounds), ..self }
+    }
+
+    /// The rounds that [`Self::with_rounds`] noted.
+    pub fn rounds(&self) -> Option<usize> {
+        self.rounds
+    }
+
     pub(crate) fn from_seed(scheme: Scheme, seed: Seed) -> Self {
-        Self { scheme: scheme.resolved(), seed }
+        Self { scheme: scheme.resolved(), seed, rounds: None }
     }
 
     /// What to store to have this key again.
@@ -58,7 +70,7 @@ impl SecretKey {
     }
 
     /// A public name, by which files say which key they belong to.
-    pub(crate) fn identity(&self) -> String {
+    pub fn identity(&self) -> String {
         self.seed.identity()
     }
 

@@ -12,7 +12,9 @@ use super::descriptions::{GadgetState, InputDescription, OP_BYTES, Padding, WORD
 use super::input::{Input, finite};
 use super::secret_key::SecretKey;
 use crate::error::Error;
-use crate::fhe::{Frame, Kept, Level, OneTimeKeyswitch, Packed, Ring, Seed, Turns, overwrite, random_bits};
+use crate::fhe::{
+    FrameKey, Kept, Level, OneTimeKeyswitch, Packed, Ring, Seed, Turns, overwrite, random_bits,
+};
 use crate::gadget::bb84::one_time_key;
 use crate::gadget::{Arrival, Client, Design, EncryptedInput, GadgetId, Hints, Receipt, Scheme, Supply};
 use crate::plan::{Planned, RotationAngle};
@@ -125,10 +127,6 @@ impl Source {
             == (other.scheme, &other.bits, &other.preparation, &other.angles)
     }
 
-    pub fn prepared_qubits(&self) -> u32 {
-        self.prepared_qubits
-    }
-
     /// Whether the input is bits, with no circuit to prepare a state from them.
     pub fn is_classical(&self) -> bool {
         self.preparation.is_empty()
@@ -139,7 +137,7 @@ impl Source {
     }
 
     /// The padded input, and its pads and the spare bits under the public key.
-    pub fn describe_input(&self, shot: u64) -> (InputDescription, Vec<Packed<Frame>>) {
+    pub fn describe_input(&self, shot: u64) -> (InputDescription, Vec<Packed<FrameKey>>) {
         let (seed, qubits) = (self.seed.derive("input", &[shot]), self.bits.len());
         let keys = Zeroizing::new(random_bits(&mut seed.stream(0), 2 * qubits + self.spare_bits as usize));
         let pads = &keys.as_chunks().0[..qubits];

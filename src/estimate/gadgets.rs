@@ -16,10 +16,15 @@ const BYTES_PER_PADDED_QUBIT: u128 = 16;
 /// The gadgets that a scheme can use, and the baseline.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
 #[serde(rename_all = "kebab-case")]
-pub(crate) enum Construction {
+#[non_exhaustive]
+pub enum Construction {
+    /// The claw.
     Claw,
+    /// The garden hose.
     Hose,
+    /// A hose that runs Barrington's program, which no scheme uses.
     Barrington,
+    /// The BB84 gadget.
     Bb84,
 }
 
@@ -34,9 +39,11 @@ impl fmt::Display for Construction {
     }
 }
 
+/// How a gadget errs.
 #[derive(Clone, Copy, Debug, Serialize)]
 #[serde(rename_all = "snake_case")]
-pub(crate) enum GateError {
+#[non_exhaustive]
+pub enum GateError {
     /// The mean infidelity of an angle that is slightly off.
     Infidelity(f64),
     /// A bound on the chance that an exact gate decrypts wrongly.
@@ -54,20 +61,31 @@ impl GateError {
     }
 }
 
-#[derive(Clone, Serialize)]
-pub(crate) struct GadgetCost {
+/// What one gadget costs.
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
+pub struct GadgetCost {
+    /// The construction.
     pub gadget: Construction,
+    /// The parameter set.
     pub params: Params,
+    /// The classical estimate, rounded down.
     pub security_bits: u32,
+    /// The qubits.
     pub qubits: u128,
+    /// The EPR pairs among them.
     pub epr_pairs: u128,
-    /// The layers of parallel measurements, and the size of the largest.
+    /// The layers of parallel measurements.
     pub depth: usize,
+    /// The size of the largest layer.
     pub width: u128,
     /// The layers of a hose's causal flow, under the key that makes it deepest.
     pub flow_depth: Option<u32>,
+    /// One key level in a file.
     pub level_bytes: u64,
+    /// The ciphertexts that go with the gadgets.
     pub gadget_bytes: u128,
+    /// From the noise formulas.
     pub error: GateError,
 }
 
@@ -135,19 +153,24 @@ fn deepest_flow(hose: Hose) -> u32 {
 }
 
 /// A claw that the server makes for a classical client.
-#[derive(Serialize)]
-pub(crate) struct ClassicalCost {
+#[derive(Debug, Serialize)]
+#[non_exhaustive]
+pub struct ClassicalCost {
+    /// The parameter set.
     pub params: Params,
     /// The claw and the measured register, without the arithmetic's work space.
     pub qubits: u32,
-    /// From the server to the client, and back, for each gadget.
+    /// From the server to the client, for each gadget.
     pub commitment_bytes: u64,
+    /// From the client to the server, for each gadget.
     pub reply_bytes: u64,
     /// For each level.
     pub public_key_bytes: u64,
+    /// From the noise formulas.
     pub error: GateError,
     /// How many deviations of its noise the inversion can bear.
     pub inversion_margin: Option<f64>,
+    /// Whether the simulator stands in for the commitment.
     pub emulated: bool,
 }
 

@@ -7,38 +7,51 @@ mod totals;
 
 use serde::Serialize;
 
-pub(crate) use gadgets::{ClassicalCost, Construction, GadgetCost, GateError};
-pub(crate) use paper::PaperRow;
-pub(crate) use totals::{Counted, Totals};
+pub use gadgets::{ClassicalCost, Construction, GadgetCost, GateError};
+pub use paper::{PaperRow, Published};
+pub use totals::{Counted, Totals};
 
 use crate::circuit::Circuit;
 use crate::error::Error;
 use crate::fhe::{KeyEstimate, Keys, Params, SecurityEstimate};
 use crate::protocol::PlanOptions;
 
-#[derive(Serialize)]
-pub(crate) struct Estimate {
+/// What the gadgets cost, alone and for a circuit.
+#[derive(Debug, Serialize)]
+#[non_exhaustive]
+pub struct Estimate {
+    /// How key levels follow each other.
     pub keys: Keys,
+    /// One gadget of each kind, at each parameter set.
     pub gadgets: Vec<GadgetCost>,
+    /// A classical client's claw, at each parameter set.
     pub classical_client: Vec<ClassicalCost>,
+    /// The paper's three parameter rows.
     pub paper: Vec<PaperRow>,
+    /// The security of each parameter set.
     pub security: Vec<SetSecurity>,
     /// Where the figures for security come from.
     pub security_source: &'static str,
+    /// The totals for one shot of a circuit, if one was given.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub circuit: Option<Vec<Totals>>,
 }
 
-#[derive(Serialize)]
-pub(crate) struct SetSecurity {
+/// The security of one parameter set.
+#[derive(Debug, Serialize)]
+#[non_exhaustive]
+pub struct SetSecurity {
+    /// The parameter set.
     pub params: Params,
     /// Of its weakest key, in each model.
     #[serde(flatten)]
     pub bits: SecurityEstimate,
+    /// The estimate for each of its keys.
     pub keys: &'static [KeyEstimate],
 }
 
 impl Estimate {
+    /// The cost of one gadget of each kind, at each of these parameter sets.
     pub fn new(sets: &[Params], keys: Keys) -> Self {
         Self {
             keys,
@@ -54,6 +67,7 @@ impl Estimate {
         }
     }
 
+    /// Adds the totals for one shot of a circuit.
     pub fn with_circuit(self, circuit: &Circuit, options: PlanOptions) -> Result<Self, Error> {
         Ok(Self { circuit: Some(totals::of(&self, circuit, options)?), ..self })
     }

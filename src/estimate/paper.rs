@@ -6,13 +6,20 @@ use crate::gadget::Barrington;
 use crate::gadget::claw::Claw;
 
 /// The paper's Tables 2 and 4, and the lattice estimator's result for a binary key at sigma 3.2.
-#[derive(Clone, Copy, Serialize)]
-pub(crate) struct Published {
+#[derive(Clone, Copy, Debug, Serialize)]
+#[non_exhaustive]
+pub struct Published {
+    /// The length n of the key.
     pub dimension: u32,
+    /// log2 of its modulus q.
     pub modulus_bits: u32,
+    /// What the paper claims.
     pub claimed_security_bits: u32,
+    /// What the lattice estimator finds.
     pub estimated_security_bits: u32,
+    /// The paper's count for its own gadget.
     pub claimed_epr_pairs: u64,
+    /// The paper's count for Barrington's.
     pub claimed_barrington_epr_pairs: u64,
 }
 
@@ -44,13 +51,17 @@ const PUBLISHED: [Published; 3] = [
 ];
 
 /// The counts are at the row's own modulus, with no modulus switching.
-#[derive(Serialize)]
-pub(crate) struct PaperRow {
+#[derive(Debug, Serialize)]
+#[non_exhaustive]
+pub struct PaperRow {
+    /// What the paper gives.
     #[serde(flatten)]
     pub published: Published,
     /// A pipe for each of q states in each of n layers.
     pub hose_epr_pairs: u64,
+    /// Our baseline.
     pub barrington_epr_pairs: u128,
+    /// A claw.
     pub claw_qubits: u32,
 }
 

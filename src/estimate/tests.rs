@@ -73,7 +73,7 @@ fn counts(cost: &GadgetCost) -> [u128; 4] {
 
 #[test]
 fn a_gadgets_counts_are_those_of_its_circuit_and_ciphertexts() {
-    for cost in Estimate::new(&Params::ALL, Keys::Chain).gadgets {
+    for cost in Estimate::new(Params::ALL, Keys::Chain).gadgets {
         let gadget = match cost.gadget {
             Construction::Bb84 => Gadget::Bb84,
             Construction::Claw => Gadget::Claw,
@@ -110,7 +110,7 @@ fn so_are_the_baselines_where_it_can_be_built() {
 
 #[test]
 fn a_level_is_as_large_as_counted_but_for_its_short_keyswitch_words() {
-    for (params, keys) in Params::ALL.into_iter().zip([Keys::Chain, Keys::Cyclic, Keys::Chain]) {
+    for (params, keys) in Params::ALL.iter().copied().zip([Keys::Chain, Keys::Cyclic, Keys::Chain]) {
         let level =
             key(Scheme { params, keys, ..Scheme::default() }).publisher(Seed::new(Some(2))).level(Level(0));
         let (counted, built) = (bytes::level(params.spec(), keys), record(&level.unwrap()));
@@ -120,7 +120,7 @@ fn a_level_is_as_large_as_counted_but_for_its_short_keyswitch_words() {
 
 #[test]
 fn a_classical_clients_traffic_is_as_counted() {
-    for cost in Params::ALL.map(ClassicalCost::new) {
+    for cost in Params::ALL.iter().copied().map(ClassicalCost::new) {
         let scheme = Scheme { params: cost.params, client: Client::Classical, ..Scheme::default() };
         let (key, seed) = (key(scheme), Seed::new(Some(2)));
         let (answerer, public) = (Answerer::new(&key, 0), key.public_commitment(Level(0)));

@@ -18,11 +18,17 @@ use crate::protocol::{Plan, PlanOptions};
 const MAX_SYNTHESISED_ANGLES: usize = 256;
 const MAX_SYNTHESISED_GATES: f64 = 100_000.0;
 
-#[derive(Serialize)]
-pub(crate) struct Totals {
+/// One shot of a circuit with one construction.
+#[derive(Debug, Serialize)]
+#[non_exhaustive]
+pub struct Totals {
+    /// The construction.
     pub gadget: Construction,
+    /// The parameter set.
     pub params: Params,
+    /// Who makes the gadgets.
     pub client: Client,
+    /// The counts, unless this construction cannot take the circuit.
     #[serde(flatten)]
     pub counted: Option<Counted>,
     /// Why there are no counts.
@@ -30,27 +36,36 @@ pub(crate) struct Totals {
     pub not_counted: Option<String>,
 }
 
-#[derive(Clone, Copy, Serialize)]
-pub(crate) struct Counted {
+/// The counts for one shot.
+#[derive(Clone, Copy, Debug, Serialize)]
+#[non_exhaustive]
+pub struct Counted {
+    /// The gadgets.
     pub gadgets: usize,
+    /// The rounds that they come in.
     pub rounds: usize,
     /// Unknown for the baseline, whose long key update would need refreshing on the way.
     pub bootstraps: Option<usize>,
+    /// The different key levels.
     pub key_levels: u32,
     /// Over all gadgets, as if none were reused.
     pub qubits: u128,
+    /// The EPR pairs among them.
     pub epr_pairs: u128,
+    /// Those levels in a file.
     pub key_bytes: u64,
+    /// The ciphertexts that go with the gadgets.
     pub gadget_bytes: u128,
+    /// From the noise formulas.
     pub error: GateError,
     /// A bound, in the operator norm, on what Clifford+T approximations add to that.
     pub synthesis_error: f64,
 }
 
 impl Counted {
-    fn new(plan: &Plan, each: &GadgetCost, precision: f64) -> Self {
+    fn new(plan: &Plan, each: &GadgetCost) -> Self {
         let (gadgets, stages) = (plan.gadgets(), plan.schedule().carrying_stages().len());
-        let key_levels = plan.scheme.stored_levels(stages);
+        let key_levels = plan.scheme.key_levels(stages);
         Self {
             gadgets,
             rounds: plan.rounds(),
@@ -61,7 +76,7 @@ impl Counted {
             key_bytes: u64::from(key_levels) * each.level_bytes,
             gadget_bytes: gadgets as u128 * each.gadget_bytes,
             error: each.error.times(gadgets),
-            synthesis_error: plan.planned.approximated as f64 * precision,
+            synthesis_error: plan.synthesis_error,
         }
     }
 }
@@ -124,7 +139,7 @@ pub(super) fn of(estimate: &Estimate, circuit: &Circuit, options: PlanOptions) -
                 gadget: each.gadget,
                 params,
                 client,
-                counted: plan.ok().map(|plan| Counted::new(plan, each, options.precision)),
+                counted: plan.ok().map(|plan| Counted::new(plan, each)),
                 not_counted: plan.err().map(Error::to_string),
             });
         };

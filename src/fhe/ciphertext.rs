@@ -5,17 +5,12 @@ use std::marker::PhantomData;
 use std::ops::AddAssign;
 
 use serde::{Deserialize, Deserializer, Serialize, Serializer, de};
-use tfhe::core_crypto::prelude::{
-    CiphertextModulus, GlweCiphertext, GlweCiphertextOwned, LweCiphertext, LweCiphertextOwned,
-    MonomialDegree, Plaintext, PolynomialSize, extract_lwe_sample_from_glwe_ciphertext,
-    lwe_ciphertext_add_assign, lwe_ciphertext_plaintext_add_assign,
-};
 
 use super::words;
 
 /// Marks a ciphertext under a frame key F.
 #[derive(Clone, Debug)]
-pub(crate) enum Frame {}
+pub(crate) enum FrameKey {}
 
 /// Marks a ciphertext under a ring key S.
 #[derive(Clone, Debug)]
@@ -57,17 +52,17 @@ impl Turns {
     }
 }
 
-/// An LWE ciphertext under the coefficients of a ring secret.
+/// An LWE ciphertext under the coefficients of a ring secret: its mask, and then its body.
 #[derive(Clone, Debug)]
-pub(crate) struct Lwe<K>(pub(super) LweCiphertextOwned<u64>, PhantomData<K>);
+pub(crate) struct Lwe<K>(pub(super) Box<[u64]>, PhantomData<K>);
 
 /// A ring ciphertext, with a plaintext in each coefficient.
 #[derive(Clone, Debug)]
-pub(crate) struct Packed<K>(pub(super) GlweCiphertextOwned<u64>, PhantomData<K>);
+pub(crate) struct Packed<K>(pub(super) Box<[u64]>, PhantomData<K>);
 
 /// An LWE ciphertext under a short key, modulo 2^32.
 #[derive(Clone, Debug)]
-pub(crate) struct SmallLwe(pub(super) LweCiphertextOwned<u32>);
+pub(crate) struct SmallLwe(pub(super) Box<[u32]>);
 
 /// An LWE ciphertext whose mask is rounded to a gadget's modulus. The body is kept whole.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -78,7 +73,7 @@ pub(crate) struct Rounded {
 
 impl<K> Lwe<K> {
     pub(super) fn from_words(words: Vec<u64>) -> Self {
-        Self(LweCiphertext::from_container(words, CiphertextModulus::new_native()), PhantomData)
+        Self(words.into(), PhantomData)
     }
 
     /// Zero, in the open.
@@ -87,19 +82,19 @@ impl<K> Lwe<K> {
     }
 
     pub fn dimension(&self) -> usize {
-        self.0.lwe_size().0 - 1
+        self.0.len() - 1
     }
 
     pub(super) fn mask(&self) -> &[u64] {
-        &self.0.as_ref()[..self.dimension()]
+        &self.0[..self.dimension()]
     }
 
     pub(super) fn body(&self) -> Turns {
-        Turns(*self.0.get_body().data)
+        Turns(self.0[self.dimension()])
     }
 
     pub fn plus(mut self, plaintext: Turns) -> Self {
-        lwe_ciphertext_plaintext_add_assign(&mut self.0, Plaintext(plaintext.0));
+        self.0[self.dimension()] = self.body().0.wrapping_add(plaintext.0);
         self
     }
 
@@ -125,6 +120,11 @@ impl<K> Lwe<K> {
     }
 }
 
+fn add_words(sums: &mut [u64], terms: &[u64]) {
+    assert_eq!(sums.len(), terms.len(), "ciphertexts of one size");
+    sums.iter_mut().zip(terms).for_each(|(sum, term)| *sum = sum.wrapping_add(*term));
+}
+
 /// The polynomial whose product with a key has <mask, key> in coefficient 0.
 pub(super) fn embedded(mask: &[u64]) -> impl Iterator<Item = u64> {
     std::iter::once(mask[0]).chain(mask[1..].iter().rev().map(|word| word.wrapping_neg()))
@@ -132,14 +132,13 @@ pub(super) fn embedded(mask: &[u64]) -> impl Iterator<Item = u64> {
 
 impl<K> AddAssign<&Self> for Lwe<K> {
     fn add_assign(&mut self, other: &Self) {
-        lwe_ciphertext_add_assign(&mut self.0, &other.0);
+        add_words(&mut self.0, &other.0);
     }
 }
 
 impl<K> Packed<K> {
     pub(super) fn from_words(words: Vec<u64>) -> Self {
-        let degree = PolynomialSize(words.len() / 2);
-        Self(GlweCiphertext::from_container(words, degree, CiphertextModulus::new_native()), PhantomData)
+        Self(words.into(), PhantomData)
     }
 
     /// These plaintexts, in the open.
@@ -150,7 +149,7 @@ impl<K> Packed<K> {
     }
 
     pub fn degree(&self) -> usize {
-        self.0.polynomial_size().0
+        self.0.len() / 2
     }
 
     pub fn add_plaintext(&mut self, coefficient: usize, plaintext: Turns) {
@@ -159,33 +158,37 @@ impl<K> Packed<K> {
         *word = word.wrapping_add(plaintext.0);
     }
 
+    /// One coefficient as an LWE ciphertext. In that coefficient of mask * key, key bit i meets the mask's
+    /// word `coefficient - i`, which is negated if the index wraps round.
     pub fn extract(&self, coefficient: usize) -> Lwe<K> {
-        let mut sample = Lwe::zero(self.degree());
-        extract_lwe_sample_from_glwe_ciphertext(&self.0, &mut sample.0, MonomialDegree(coefficient));
-        sample
+        let (mask, body) = self.0.split_at(self.degree());
+        let (direct, wrapped) = mask.split_at(coefficient + 1);
+        let mask = direct.iter().rev().copied().chain(wrapped.iter().rev().map(|word| word.wrapping_neg()));
+        Lwe::from_words(mask.chain([body[coefficient]]).collect())
     }
 }
 
 impl<K> AddAssign<&Self> for Packed<K> {
     fn add_assign(&mut self, other: &Self) {
-        tfhe::core_crypto::prelude::glwe_ciphertext_add_assign(&mut self.0, &other.0);
+        add_words(&mut self.0, &other.0);
     }
 }
 
 impl SmallLwe {
     pub(super) fn from_words(words: Vec<u32>) -> Self {
-        Self(LweCiphertext::from_container(words, CiphertextModulus::new_native()))
+        Self(words.into())
     }
 
     pub fn plus(mut self, plaintext: Turns) -> Self {
-        lwe_ciphertext_plaintext_add_assign(&mut self.0, Plaintext(plaintext.rounded(32)));
+        let body = self.0.len() - 1;
+        self.0[body] = self.0[body].wrapping_add(plaintext.rounded(32));
         self
     }
 
     pub fn rounded(&self, bits: u32) -> Rounded {
         let widen = |word: &u32| Turns(u64::from(*word) << 32);
-        let mask = self.0.get_mask().as_ref().iter().map(|word| widen(word).rounded(bits)).collect();
-        Rounded { mask, body: widen(self.0.get_body().data) }
+        let (mask, body) = self.0.split_at(self.0.len() - 1);
+        Rounded { mask: mask.iter().map(|word| widen(word).rounded(bits)).collect(), body: widen(&body[0]) }
     }
 }
 

@@ -6,10 +6,9 @@
 use rand::Rng;
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
-use tfhe::core_crypto::prelude::{DecompositionBaseLog, DecompositionLevelCount, SignedDecomposer};
 
 use super::ciphertext::{Lwe, SmallLwe};
-use super::params::Spec;
+use super::params::{Decomposition, Spec};
 use super::random::{Seed, rounded_gaussian};
 use super::ring::vectorised;
 
@@ -31,6 +30,27 @@ fn draw_mask(stream: &mut impl Rng, mask: &mut [u32], spec: &Spec) {
     stream.fill(mask);
     let keep = u32::MAX << (32 - spec.small_mask_bits);
     mask.iter_mut().for_each(|word| *word &= keep);
+}
+
+/// The word's top digits, the lowest first, each from -B/2 to B/2 modulo 2^32. A digit of just B/2 goes
+/// up or down by what lies above it, so that digits are 0 on average. These are the digits of `tfhe`.
+#[inline(always)]
+fn balanced_digits(
+    word: u64,
+    Decomposition { base_log, levels }: Decomposition,
+) -> impl Iterator<Item = u32> {
+    let (bits, half) = (base_log * levels as u32, 1i64 << (base_log - 1));
+    let was_rounded_up = word >> (63 - bits) & 1;
+    let top = ((word >> (64 - bits)) + was_rounded_up) as i64 & ((1 << bits) - 1);
+    let is_negative = top + was_rounded_up as i64 > 1 << (bits - 1);
+    let mut rest = top - (i64::from(is_negative) << bits);
+    (0..levels).map(move |_| {
+        let digit = rest & (2 * half - 1);
+        rest >>= base_log;
+        let carry = i64::from(digit + i64::from(rest & half != 0) > half);
+        rest += carry;
+        (digit - (carry << base_log)) as u32
+    })
 }
 
 impl SeededKeyswitch {
@@ -75,20 +95,15 @@ impl Keyswitch {
     /// Switches a batch in one pass over the key.
     pub fn apply<K>(&self, inputs: &[Lwe<K>]) -> Vec<SmallLwe> {
         let (size, decomposition) = (self.spec.small_dimension + 1, self.spec.keyswitch);
-        let decomposer = SignedDecomposer::<u64>::new(
-            DecompositionBaseLog(decomposition.base_log as usize),
-            DecompositionLevelCount(decomposition.levels),
-        );
         let mut outputs = vec![vec![0u32; size]; inputs.len()];
         vectorised(
             #[inline(always)]
             || {
                 for (i, rows) in self.rows.chunks_exact(size * decomposition.levels).enumerate() {
                     for (input, output) in inputs.iter().zip(&mut outputs) {
-                        for (term, row) in
-                            decomposer.decompose(input.0.as_ref()[i]).zip(rows.chunks_exact(size))
+                        for (digit, row) in
+                            balanced_digits(input.mask()[i], decomposition).zip(rows.chunks_exact(size))
                         {
-                            let digit = term.value() as u32;
                             for (sum, word) in output.iter_mut().zip(row) {
                                 *sum = sum.wrapping_sub(word.wrapping_mul(digit));
                             }

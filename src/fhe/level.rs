@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::ciphertext::{Frame, Lwe, Packed, QUARTER, Ring, Rounded, SmallLwe, Turns};
+use super::ciphertext::{FrameKey, Lwe, Packed, QUARTER, Ring, Rounded, SmallLwe, Turns};
 use super::gadget_product::{Rows, Workspace};
 use super::keyswitch::{Keyswitch, SeededKeyswitch};
 use super::params::{Keys, Spec};
@@ -29,9 +29,9 @@ impl Level {
 pub(crate) struct SeededLevel {
     pub(super) frame_to_small: SeededKeyswitch,
     pub(super) bootstrap: SeededRings<Ring>,
-    pub(super) ring_to_next: SeededRings<Frame>,
+    pub(super) ring_to_next: SeededRings<FrameKey>,
     /// Cyclic keys need none, since the next frame key is this one.
-    pub(super) frame_to_next: Option<SeededRings<Frame>>,
+    pub(super) frame_to_next: Option<SeededRings<FrameKey>>,
     pub(super) ring_to_claw: Option<SeededKeyswitch>,
 }
 
@@ -56,7 +56,7 @@ impl SeededLevel {
     /// Whether a level read from a file has the sizes that its parameters give it.
     pub fn has_shape(&self, spec: &Spec, keys: Keys) -> bool {
         let is_recrypt =
-            |rows: &SeededRings<Frame>| rows.has_shape(spec.degree, Kept::ALL, spec.recrypt.levels);
+            |rows: &SeededRings<FrameKey>| rows.has_shape(spec.degree, Kept::ALL, spec.recrypt.levels);
         self.frame_to_small.has_shape(spec)
             && self.bootstrap.has_shape(
                 spec.degree,
@@ -101,17 +101,17 @@ impl EvaluationLevel {
         keyswitch + (spec.small_dimension * spec.bootstrap.levels + spec.recrypt.levels) * 4 * spec.degree * 8
     }
 
-    pub fn to_small(&self, inputs: &[Lwe<Frame>]) -> Vec<SmallLwe> {
+    pub fn to_small(&self, inputs: &[Lwe<FrameKey>]) -> Vec<SmallLwe> {
         self.frame_to_small.apply(inputs)
     }
 
     /// For parameters with no noise, and keyswitch masks that are multiples of q/4: each bit under the
     /// small key with every word a multiple of q/2. Its words, mask first, are then bits, and adding
     /// ciphertexts XORs them.
-    pub fn to_small_modulo_two(&self, inputs: &[Lwe<Frame>]) -> Vec<Vec<bool>> {
+    pub fn to_small_modulo_two(&self, inputs: &[Lwe<FrameKey>]) -> Vec<Vec<bool>> {
         debug_assert!(self.spec.steers_by_parities());
         // Switching half the ciphertext and doubling the result keeps the phase, and doubles the masks.
-        let halves: Vec<Lwe<Frame>> = inputs.iter().map(Lwe::halved).collect();
+        let halves: Vec<Lwe<FrameKey>> = inputs.iter().map(Lwe::halved).collect();
         let doubled = |&word: &u32| Turns(u64::from(word) << 33).rounded(1) == 1;
         self.to_small(&halves).iter().map(|small| small.0.as_ref().iter().map(doubled).collect()).collect()
     }
@@ -210,25 +210,25 @@ impl EvaluationLevel {
     }
 
     /// The same bits at the next level, with their noise replaced by a bootstrap's.
-    pub fn refresh(&self, bits: &[Lwe<Frame>]) -> Vec<Lwe<Frame>> {
+    pub fn refresh(&self, bits: &[Lwe<FrameKey>]) -> Vec<Lwe<FrameKey>> {
         let vectors = vec![Packed::trivial(self.spec.degree, |_| QUARTER.negated()); bits.len()];
         let signs = self.signed(&self.to_small(bits), vectors);
         signs.into_iter().map(|sign| self.ring_to_next(&sign.plus(QUARTER))).collect()
     }
 
-    pub fn ring_to_next(&self, ciphertext: &Lwe<Ring>) -> Lwe<Frame> {
+    pub fn ring_to_next(&self, ciphertext: &Lwe<Ring>) -> Lwe<FrameKey> {
         switch_ring_key(&self.ring_to_next, &ciphertext.embed()).extract(0)
     }
 
     /// The same plaintext under the next frame key, with no bootstrap.
-    pub fn recrypt(&self, ciphertext: Lwe<Frame>) -> Lwe<Frame> {
+    pub fn recrypt(&self, ciphertext: Lwe<FrameKey>) -> Lwe<FrameKey> {
         match &self.frame_to_next {
             Some(rows) => switch_ring_key(rows, &ciphertext.embed()).extract(0),
             None => ciphertext,
         }
     }
 
-    pub fn recrypt_packed(&self, ciphertext: &mut Packed<Frame>) {
+    pub fn recrypt_packed(&self, ciphertext: &mut Packed<FrameKey>) {
         if let Some(rows) = &self.frame_to_next {
             *ciphertext = switch_ring_key(rows, ciphertext);
         }
@@ -253,7 +253,7 @@ fn rotate_pair(out: &mut [u64], ciphertext: &[u64], power: usize, subtrahend: &[
     }
 }
 
-fn switch_ring_key<K>(rows: &Rows, ciphertext: &Packed<K>) -> Packed<Frame> {
+fn switch_ring_key<K>(rows: &Rows, ciphertext: &Packed<K>) -> Packed<FrameKey> {
     let degree = ciphertext.degree();
     let mut words = ciphertext.0.as_ref().to_vec();
     words[..degree].fill(0);

@@ -7,8 +7,8 @@
 //! F_r --keyswitch--> s_r --bootstrap--> S_r --ring keyswitch--> F_r+1     F_r --ring keyswitch--> F_r+1
 //! ```
 //!
-//! Ciphertexts, their linear algebra and decryption are `tfhe::core_crypto`'s. Polynomial products
-//! run on `tfhe-fft` with a fixed plan, in batches, and are tested against the stock routines.
+//! Polynomial products run on `tfhe-fft` with a fixed plan. The rest is written here, and the tests hold
+//! it to the stock routines of `tfhe`.
 
 #[cfg(target_arch = "x86_64")]
 mod avx2;
@@ -29,7 +29,7 @@ mod security;
 mod seeded;
 mod words;
 
-pub(crate) use ciphertext::{Frame, HALF, Lwe, Packed, QUARTER, Ring, Rounded, Turns};
+pub(crate) use ciphertext::{FrameKey, HALF, Lwe, Packed, QUARTER, Ring, Rounded, Turns};
 pub(crate) use commitment::{Branches, Commitment, CommitmentKey, CommitmentOpening, Trapdoor};
 pub(crate) use level::{EvaluationLevel, Level, SeededLevel};
 pub(crate) use one_time::{ONE_TIME_MASK_BITS, OneTimeKeyswitch};

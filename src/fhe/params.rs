@@ -5,7 +5,8 @@ use std::fmt;
 use serde::{Deserialize, Serialize};
 
 /// A parameter set.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize, clap::ValueEnum)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[cfg_attr(feature = "cli", derive(clap::ValueEnum))]
 #[serde(rename_all = "kebab-case")]
 #[non_exhaustive]
 pub enum Params {
@@ -19,7 +20,8 @@ pub enum Params {
 }
 
 /// How key levels follow each other.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize, clap::ValueEnum)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[cfg_attr(feature = "cli", derive(clap::ValueEnum))]
 #[serde(rename_all = "kebab-case")]
 #[non_exhaustive]
 pub enum Keys {
@@ -164,7 +166,8 @@ const TOY: Spec = Spec {
 };
 
 impl Params {
-    pub(crate) const ALL: [Self; 3] = [Self::Std128, Self::Std128Precise, Self::Toy];
+    /// Every set.
+    pub const ALL: &[Self] = &[Self::Std128, Self::Std128Precise, Self::Toy];
 
     pub(crate) fn spec(self) -> &'static Spec {
         match self {

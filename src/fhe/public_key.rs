@@ -4,7 +4,7 @@
 use serde::{Deserialize, Serialize};
 use zeroize::Zeroizing;
 
-use super::ciphertext::{Frame, HALF, Packed, Turns};
+use super::ciphertext::{FrameKey, HALF, Packed, Turns};
 use super::exact::{Limbs, add_binary_product};
 use super::params::Spec;
 use super::random::{Seed, random_bits, rounded_gaussian};
@@ -13,10 +13,10 @@ use super::secret::RingSecret;
 use super::seeded::{Kept, SeededRings};
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
-pub(crate) struct PublicKey(SeededRings<Frame>);
+pub(crate) struct PublicKey(SeededRings<FrameKey>);
 
 impl PublicKey {
-    pub fn generate(secret: &RingSecret<Frame>, seed: &Seed) -> Self {
+    pub fn generate(secret: &RingSecret<FrameKey>, seed: &Seed) -> Self {
         Self(secret.encrypt(seed, 1, Kept::ALL, |_, _| Turns(0)))
     }
 
@@ -25,7 +25,7 @@ impl PublicKey {
     }
 
     /// Encrypts the bits, N to a ciphertext.
-    pub fn encrypt(&self, spec: &Spec, bits: &[bool], seed: &Seed) -> Vec<Packed<Frame>> {
+    pub fn encrypt(&self, spec: &Spec, bits: &[bool], seed: &Seed) -> Vec<Packed<FrameKey>> {
         let (degree, key) = (spec.degree, self.0.get(0));
         let (mut fft, mut stream) = (Fft::new(degree), seed.stream(0));
         let encrypt = |bits: &[bool]| {

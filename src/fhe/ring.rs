@@ -7,8 +7,8 @@ use std::f64::consts::PI;
 use std::sync::OnceLock;
 
 use aligned_vec::{ABox, avec};
+use dyn_stack::{PodBuffer, PodStack};
 use pulp::{Arch, Simd, WithSimd};
-use tfhe::core_crypto::prelude::ComputationBuffers;
 use tfhe_fft::c64;
 use tfhe_fft::ordered::FftAlgo;
 use tfhe_fft::unordered::{Method, Plan};
@@ -28,7 +28,7 @@ pub(super) struct Transform {
 /// A [`Transform`] with its working memory.
 pub(super) struct Fft {
     transform: &'static Transform,
-    buffers: ComputationBuffers,
+    scratch: PodBuffer,
 }
 
 /// Runs `kernel` compiled for the widest vectors that this processor has.
@@ -54,9 +54,7 @@ impl Fft {
     pub fn new(degree: usize) -> Self {
         static TRANSFORMS: [OnceLock<Transform>; 16] = [const { OnceLock::new() }; 16];
         let transform = TRANSFORMS[degree.ilog2() as usize].get_or_init(|| Transform::new(degree));
-        let mut buffers = ComputationBuffers::new();
-        buffers.resize(transform.plan.fft_scratch().unaligned_bytes_required());
-        Self { transform, buffers }
+        Self { transform, scratch: PodBuffer::new(transform.plan.fft_scratch()) }
     }
 
     /// The length of one spectrum.
@@ -79,7 +77,7 @@ impl Fft {
             let (re, im) = (value(low[j]), value(high[j]));
             spectrum[j] = c64::new(re * cos[j] - im * sin[j], re * sin[j] + im * cos[j]);
         }
-        plan.fwd(spectrum, self.buffers.stack());
+        plan.fwd(spectrum, PodStack::new(&mut self.scratch));
     }
 
     /// Transforms back, spoiling `spectrum`, and adds `word` of each coefficient to `poly`.
@@ -87,7 +85,7 @@ impl Fft {
     pub fn add_backward(&mut self, poly: &mut [u64], spectrum: &mut [c64], word: impl Fn(f64) -> u64) {
         let Transform { plan, cos, sin } = self.transform;
         let half = cos.len();
-        plan.inv(spectrum, self.buffers.stack());
+        plan.inv(spectrum, PodStack::new(&mut self.scratch));
         let (low, high) = poly[..2 * half].split_at_mut(half);
         let (high, sin, spectrum, scale) =
             (&mut high[..half], &sin[..half], &spectrum[..half], 1.0 / half as f64);

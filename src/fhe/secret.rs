@@ -4,10 +4,9 @@ use std::marker::PhantomData;
 
 use rand::Rng;
 use rayon::prelude::*;
-use tfhe::core_crypto::prelude::{LweSecretKey, decrypt_lwe_ciphertext};
 use zeroize::Zeroizing;
 
-use super::ciphertext::{Frame, Lwe, Ring, Turns};
+use super::ciphertext::{FrameKey, Lwe, Ring, Turns};
 use super::exact::{Limbs, add_binary_product};
 use super::keyswitch::SeededKeyswitch;
 use super::level::{Level, SeededLevel};
@@ -61,7 +60,8 @@ impl<K: Sync> RingSecret<K> {
 
     /// The plaintext with its noise.
     pub fn phase(&self, ciphertext: &Lwe<K>) -> Turns {
-        Turns(decrypt_lwe_ciphertext(&LweSecretKey::from_container(&self.coefficients[..]), &ciphertext.0).0)
+        let terms = ciphertext.mask().iter().zip(&*self.coefficients).map(|(word, bit)| word * bit);
+        Turns(terms.fold(ciphertext.body().0, u64::wrapping_sub))
     }
 
     pub fn decrypt_bit(&self, ciphertext: &Lwe<K>) -> bool {
@@ -87,7 +87,7 @@ impl KeyChain {
         Zeroizing::new(random_bits(&mut self.seed_of(label, level).stream(0), count))
     }
 
-    pub fn frame(&self, level: Level) -> RingSecret<Frame> {
+    pub fn frame(&self, level: Level) -> RingSecret<FrameKey> {
         let spec = self.params.spec();
         RingSecret::new(spec, &self.bits("frame key", level, spec.degree))
     }

@@ -10,30 +10,27 @@ use serde::Serialize;
 use serde::de::DeserializeOwned;
 use zeroize::Zeroizing;
 
-use super::atomic::{self, AtomicFile};
-use super::header::{Header, Kind};
+use super::header::{FileKind, Header, Owner};
+use super::new_file::{NewFile, claim};
+use crate::budget::Budget;
 use crate::error::{Error, FileProblem};
 
 /// Its line ends show a transfer that treated the file as text.
-pub(crate) const MAGIC: [u8; 8] = *b"QFHE\r\n\x1a\n";
+pub(super) const MAGIC: [u8; 8] = *b"QFHE\r\n\x1a\n";
 pub(crate) const FORMAT_VERSION: u32 = 2;
 /// In place of a record's length, it says that the checksum follows.
 const END: u64 = u64::MAX;
+/// What errors call a stream.
+const STREAM: &str = "<stream>";
 
-pub(crate) struct Writer {
-    file: AtomicFile,
+pub(crate) struct Writer<'a> {
+    stream: &'a mut dyn Write,
     hasher: blake3::Hasher,
 }
 
-impl Writer {
-    /// A file that is already there is replaced only with `force`, or if it is spent.
-    pub fn create(path: &Path, header: &Header, force: bool) -> Result<Self, Error> {
-        let is_small = path.metadata().is_ok_and(|found| found.is_file() && found.len() < 1 << 20);
-        let replace = force || is_small && Reader::inspect(path).is_ok_and(|found| found.header.spent);
-        let mut writer = Self {
-            file: AtomicFile::create(path, header.kind.audience(), replace)?,
-            hasher: blake3::Hasher::new(),
-        };
+impl<'a> Writer<'a> {
+    pub fn new(stream: &'a mut dyn Write, header: &Header) -> Result<Self, Error> {
+        let mut writer = Self { stream, hasher: blake3::Hasher::new() };
         writer.write(&MAGIC)?;
         writer.write(&FORMAT_VERSION.to_le_bytes())?;
         writer.push_bytes(&serde_json::to_vec(header).expect("a header is plain data"))?;
@@ -42,7 +39,7 @@ impl Writer {
 
     fn write(&mut self, bytes: &[u8]) -> Result<(), Error> {
         self.hasher.update(bytes);
-        self.file.write_all(bytes).map_err(|cause| Error::writing(self.file.path())(cause))
+        self.stream.write_all(bytes).map_err(Error::writing(Path::new(STREAM)))
     }
 
     fn push_bytes(&mut self, bytes: &[u8]) -> Result<(), Error> {
@@ -66,7 +63,29 @@ impl Writer {
     pub fn finish(mut self) -> Result<(), Error> {
         self.write(&END.to_le_bytes())?;
         self.write(self.hasher.finalize().as_bytes())?;
-        self.file.commit()
+        self.stream.flush().map_err(Error::writing(Path::new(STREAM)))
+    }
+}
+
+enum Storage {
+    File(Mutex<File>),
+    Memory(Zeroizing<Vec<u8>>),
+}
+
+impl Storage {
+    fn read(&self, range: &Range<u64>) -> io::Result<Zeroizing<Vec<u8>>> {
+        match self {
+            Self::Memory(bytes) => {
+                Ok(Zeroizing::new(bytes[range.start as usize..range.end as usize].to_vec()))
+            }
+            Self::File(file) => {
+                let mut bytes = Zeroizing::new(vec![0; (range.end - range.start) as usize]);
+                let mut file = file.lock().unwrap_or_else(PoisonError::into_inner);
+                file.seek(SeekFrom::Start(range.start))?;
+                file.read_exact(&mut bytes)?;
+                Ok(bytes)
+            }
+        }
     }
 }
 
@@ -76,16 +95,19 @@ pub(crate) struct Reader {
     pub header: Header,
     pub version: u32,
     pub bytes: u64,
-    file: Mutex<File>,
+    storage: Storage,
     records: Vec<Range<u64>>,
 }
 
 /// Reads a file through once, hashing it.
 struct Scanner<'a> {
     path: &'a Path,
-    input: BufReader<&'a File>,
+    input: &'a mut dyn Read,
     hasher: blake3::Hasher,
 }
+
+/// The version, where the header and each record lie, and the length.
+type Scan = (u32, Vec<Range<u64>>, u64);
 
 impl Scanner<'_> {
     fn bytes<const N: usize>(&mut self) -> Result<[u8; N], Error> {
@@ -98,8 +120,7 @@ impl Scanner<'_> {
         Ok(bytes)
     }
 
-    /// The version, and where the header and each record lie.
-    fn scan(mut self) -> Result<(u32, Vec<Range<u64>>), Error> {
+    fn scan(mut self) -> Result<Scan, Error> {
         let path = self.path;
         let problem = |problem| Err(Error::file(path, problem));
         for expected in MAGIC {
@@ -122,62 +143,87 @@ impl Scanner<'_> {
                 break;
             }
             let start = self.hasher.count();
-            io::copy(&mut self.input.by_ref().take(length), &mut self.hasher)
-                .map_err(Error::reading(path))?;
+            io::copy(&mut self.input.take(length), &mut self.hasher).map_err(Error::reading(path))?;
             records.push(start..self.hasher.count());
         }
         let checksum = self.hasher.finalize();
-        if checksum != self.bytes::<32>()? || self.bytes::<1>().is_ok() || records.is_empty() {
+        if checksum != self.bytes::<32>()? || records.is_empty() {
             return problem(FileProblem::Altered);
         }
-        Ok((version, records))
+        Ok((version, records, self.hasher.count()))
+    }
+}
+
+/// Keeps all that is read from a stream.
+struct Keeper<R> {
+    stream: R,
+    kept: Zeroizing<Vec<u8>>,
+}
+
+impl<R: Read> Read for Keeper<R> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        let count = self.stream.read(buffer)?;
+        if self.kept.len() + count > self.kept.capacity() {
+            // Growing in place would leave a copy of a secret behind.
+            let mut larger = Zeroizing::new(Vec::with_capacity(2 * (self.kept.len() + count)));
+            larger.extend_from_slice(&self.kept);
+            self.kept = larger;
+        }
+        self.kept.extend_from_slice(&buffer[..count]);
+        Ok(count)
     }
 }
 
 impl Reader {
     /// Opens a file of any kind, spent or not.
-    pub fn inspect(path: &Path) -> Result<Self, Error> {
+    pub fn of_file(path: &Path) -> Result<Self, Error> {
         let file = File::open(path).map_err(Error::reading(path))?;
-        let scanner =
-            Scanner { path, input: BufReader::with_capacity(1 << 18, &file), hasher: blake3::Hasher::new() };
-        let (version, mut records) = scanner.scan()?;
-        let (bytes, file) = (file.metadata().map_err(Error::reading(path))?.len(), Mutex::new(file));
-        let header = read_range(&file, &records.remove(0)).map_err(Error::reading(path))?;
+        let mut input = BufReader::with_capacity(1 << 18, &file);
+        let scan = Scanner { path, input: &mut input, hasher: blake3::Hasher::new() }.scan()?;
+        if input.read(&mut [0]).map_err(Error::reading(path))? > 0 {
+            return Err(Error::file(path, FileProblem::Altered));
+        }
+        Self::new(path, Storage::File(Mutex::new(file)), scan)
+    }
+
+    /// Reads one file's bytes from a stream, and no more.
+    pub fn of_stream(stream: impl Read) -> Result<Self, Error> {
+        let (path, mut keeper) = (Path::new(STREAM), Keeper { stream, kept: Zeroizing::default() });
+        let scan = Scanner { path, input: &mut keeper, hasher: blake3::Hasher::new() }.scan()?;
+        Self::new(path, Storage::Memory(keeper.kept), scan)
+    }
+
+    fn new(path: &Path, storage: Storage, (version, mut records, bytes): Scan) -> Result<Self, Error> {
+        let header = storage.read(&records.remove(0)).map_err(Error::reading(path))?;
         let header = serde_json::from_slice(&header).map_err(|_| {
             Error::Unsupported(format!(
                 "{}: its header has settings that this qfhe does not know; upgrade qfhe",
                 path.display()
             ))
         })?;
-        Ok(Self { path: path.to_owned(), header, version, bytes, file, records })
+        Ok(Self { path: path.to_owned(), header, version, bytes, storage, records })
     }
 
-    pub fn open(path: &Path, kind: Kind) -> Result<Self, Error> {
-        let reader = Self::inspect(path)?;
-        reader.header.scheme.check()?;
-        if reader.header.kind != kind {
-            return Err(Error::file(
-                path,
-                FileProblem::WrongKind { found: reader.header.kind.described(), expected: kind.described() },
-            ));
+    /// Refuses another kind of file, and one that has been used up.
+    pub fn expecting(mut self, kind: FileKind) -> Result<Self, Error> {
+        self.header.scheme = self.header.scheme.check()?;
+        if self.header.kind != kind {
+            let (found, expected) = (self.header.kind.described(), kind.described());
+            return Err(Error::file(&self.path, FileProblem::WrongKind { found, expected }));
         }
-        if reader.header.spent { Err(Error::file(path, FileProblem::Spent)) } else { Ok(reader) }
+        if self.header.spent { Err(Error::file(&self.path, FileProblem::Spent)) } else { Ok(self) }
     }
 
-    /// Opens a file that must belong to the same key as `other`.
-    pub fn open_with(path: &Path, kind: Kind, other: &Self) -> Result<Self, Error> {
-        let reader = Self::open(path, kind)?;
-        if (&reader.header.key, reader.header.scheme) == (&other.header.key, other.header.scheme) {
-            return Ok(reader);
-        }
-        let describe = |file: &Self| {
-            format!("{} belongs to key {} ({})", file.path.display(), file.header.key, file.header.scheme)
+    pub fn owner(&self) -> Owner {
+        let name = match self.storage {
+            Storage::File(_) => self.path.display().to_string(),
+            Storage::Memory(_) => self.header.kind.described().into(),
         };
-        Err(Error::Mismatch(format!(
-            "{}, but {}; use files made with one key",
-            describe(&reader),
-            describe(other)
-        )))
+        Owner { scheme: self.header.scheme, identity: self.header.key.clone(), name }
+    }
+
+    pub fn budget(&self) -> Result<&Budget, Error> {
+        self.header.budget.as_ref().ok_or_else(|| self.altered())
     }
 
     pub fn len(&self) -> usize {
@@ -188,34 +234,39 @@ impl Reader {
         Error::file(&self.path, FileProblem::Altered)
     }
 
+    fn record_bytes(&self, index: usize) -> Result<Zeroizing<Vec<u8>>, Error> {
+        let range = self.records.get(index).ok_or_else(|| self.altered())?;
+        self.storage.read(range).map_err(Error::reading(&self.path))
+    }
+
     /// A record, which must pass `is_sound`.
     pub fn record<T: DeserializeOwned>(
         &self,
         index: usize,
         is_sound: impl FnOnce(&T) -> bool,
     ) -> Result<T, Error> {
-        let range = self.records.get(index).ok_or_else(|| self.altered())?;
-        let bytes = read_range(&self.file, range).map_err(Error::reading(&self.path))?;
-        postcard::from_bytes(&bytes).ok().filter(is_sound).ok_or_else(|| self.altered())
+        postcard::from_bytes(&self.record_bytes(index)?).ok().filter(is_sound).ok_or_else(|| self.altered())
     }
 
-    /// Readies the file's replacement by its header, marked as spent. Once that is finished only
-    /// this reader can read the records.
-    pub fn spend(&self) -> Result<Writer, Error> {
-        atomic::claim(&self.file.lock().unwrap_or_else(PoisonError::into_inner), &self.path)?;
+    /// Writes the same header and records again.
+    pub fn copy_to(&self, stream: &mut dyn Write) -> Result<(), Error> {
+        let mut writer = Writer::new(stream, &self.header)?;
+        (0..self.len()).try_for_each(|index| writer.push_bytes(&self.record_bytes(index)?))?;
+        writer.finish()
+    }
+
+    /// If it is a file, readies its replacement by its header, marked as spent. Once that is committed
+    /// only this reader can read the records.
+    pub fn spend(&self) -> Result<Option<NewFile>, Error> {
+        let Storage::File(file) = &self.storage else { return Ok(None) };
+        claim(&file.lock().unwrap_or_else(PoisonError::into_inner), &self.path)?;
         let path = self.path.canonicalize().map_err(Error::reading(&self.path))?;
         // Another process may have spent it, and ended, since this one opened it.
         if path.metadata().map_err(Error::reading(&path))?.len() != self.bytes {
             return Err(Error::file(&self.path, FileProblem::Spent));
         }
-        Writer::create(&path, &Header { spent: true, ..self.header.clone() }, true)
+        let mut stub = NewFile::of_kind(path, self.header.kind, true)?;
+        Writer::new(&mut stub, &Header { spent: true, ..self.header.clone() })?.finish()?;
+        Ok(Some(stub))
     }
-}
-
-fn read_range(file: &Mutex<File>, range: &Range<u64>) -> io::Result<Zeroizing<Vec<u8>>> {
-    let mut bytes = Zeroizing::new(vec![0; (range.end - range.start) as usize]);
-    let mut file = file.lock().unwrap_or_else(PoisonError::into_inner);
-    file.seek(SeekFrom::Start(range.start))?;
-    file.read_exact(&mut bytes)?;
-    Ok(bytes)
 }

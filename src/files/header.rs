@@ -2,13 +2,17 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::atomic::Audience;
+use super::new_file::Audience;
+use crate::budget::Budget;
+use crate::error::Error;
 use crate::gadget::Scheme;
-use crate::protocol::Budget;
 
+/// The kinds of key and message.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]
-pub(crate) enum Kind {
+#[non_exhaustive]
+#[allow(missing_docs)]
+pub enum FileKind {
     SecretKey,
     EvaluationKey,
     SimulatorKey,
@@ -20,7 +24,8 @@ pub(crate) enum Kind {
     Job,
 }
 
-impl Kind {
+impl FileKind {
+    /// In words, as in "a secret key".
     pub fn described(self) -> &'static str {
         match self {
             Self::SecretKey => "a secret key",
@@ -35,7 +40,7 @@ impl Kind {
         }
     }
 
-    /// A description of qubits is as secret as the key.
+    /// Who may read one. A description of qubits is as secret as the key.
     pub fn audience(self) -> Audience {
         match self {
             Self::SecretKey | Self::SimulatorKey | Self::Input | Self::Qubits | Self::Job => Audience::Owner,
@@ -47,7 +52,7 @@ impl Kind {
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub(crate) struct Header {
     #[serde(rename = "type")]
-    pub kind: Kind,
+    pub kind: FileKind,
     #[serde(flatten)]
     pub scheme: Scheme,
     /// The identity of the secret key that the file belongs to.
@@ -65,8 +70,36 @@ pub(crate) struct Header {
     pub spent: bool,
 }
 
-impl Header {
-    pub fn new(kind: Kind, scheme: Scheme, key: String) -> Self {
-        Self { kind, scheme, key, rounds: None, budget: None, batch: None, spent: false }
+/// The secret key that something belongs to.
+#[derive(Clone, Debug)]
+pub(crate) struct Owner {
+    pub scheme: Scheme,
+    pub identity: String,
+    /// What messages call the thing: its path, if it has one.
+    pub name: String,
+}
+
+impl Owner {
+    pub fn named(&self, kind: FileKind) -> Self {
+        Self { name: kind.described().into(), ..self.clone() }
+    }
+
+    pub fn header(&self, kind: FileKind) -> Header {
+        let (scheme, key) = (self.scheme, self.identity.clone());
+        Header { kind, scheme, key, rounds: None, budget: None, batch: None, spent: false }
+    }
+
+    pub fn check_same(&self, other: &Self) -> Result<(), Error> {
+        if (&self.identity, self.scheme) == (&other.identity, other.scheme) {
+            return Ok(());
+        }
+        let describe = |owner: &Self| {
+            format!("{} belongs to key {} ({})", owner.name, owner.identity, owner.scheme.described())
+        };
+        Err(Error::Mismatch(format!(
+            "{}, but {}; use files made with one key",
+            describe(self),
+            describe(other)
+        )))
     }
 }

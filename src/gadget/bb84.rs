@@ -24,7 +24,7 @@ use zeroize::{Zeroize, ZeroizeOnDrop, Zeroizing};
 use super::pattern::{Command, Node, Pattern};
 use super::supply::gate_or_idle;
 use crate::fhe::{
-    Frame, HALF, Kept, Lwe, ONE_TIME_MASK_BITS, RingSecret, Rounded, Seed, SeededRings, Turns, random_bits,
+    FrameKey, HALF, Kept, Lwe, ONE_TIME_MASK_BITS, RingSecret, Rounded, Seed, SeededRings, Turns, random_bits,
 };
 
 #[derive(Clone, Copy, Debug)]
@@ -85,7 +85,12 @@ impl Bb84 {
     }
 
     /// Encrypts beta and k.
-    pub fn hints(&self, leaves: &[Leaf], next_frame: &RingSecret<Frame>, seed: &Seed) -> SeededRings<Frame> {
+    pub fn hints(
+        &self,
+        leaves: &[Leaf],
+        next_frame: &RingSecret<FrameKey>,
+        seed: &Seed,
+    ) -> SeededRings<FrameKey> {
         let k = leaves.iter().fold(false, |sum, leaf| sum ^ (leaf.value & !leaf.in_z_basis));
         let hint =
             |place: usize| leaves.get(place).map_or(k && place == leaves.len(), |leaf| leaf.in_z_basis);
@@ -99,13 +104,13 @@ impl Bb84 {
     }
 
     /// Enc(beta_i) for each leaf: what the byproduct gains if that leaf's outcome is 1.
-    pub fn weights(&self, hints: &SeededRings<Frame>) -> Vec<Lwe<Frame>> {
+    pub fn weights(&self, hints: &SeededRings<FrameKey>) -> Vec<Lwe<FrameKey>> {
         let beta = hints.get(0);
         (0..self.leaves as usize).map(|leaf| beta.extract(leaf)).collect()
     }
 
     /// Enc(k + <d, beta>), which goes into the wire's Z key.
-    pub fn byproduct(&self, hints: &SeededRings<Frame>, outcomes: &[bool]) -> Lwe<Frame> {
+    pub fn byproduct(&self, hints: &SeededRings<FrameKey>, outcomes: &[bool]) -> Lwe<FrameKey> {
         hints.sum_where(self.kept().run, |ring, i| {
             let place = ring * self.degree + i;
             outcomes.get(place).copied().unwrap_or(place == outcomes.len())

@@ -13,7 +13,7 @@ use serde::{Deserialize, Serialize};
 use zeroize::{Zeroize, ZeroizeOnDrop};
 
 use super::pattern::{Command, Node, Pattern};
-use crate::fhe::{Branches, Frame, HALF, Kept, Lwe, RingSecret, Rounded, Seed, SeededRings, Turns};
+use crate::fhe::{Branches, FrameKey, HALF, Kept, Lwe, RingSecret, Rounded, Seed, SeededRings, Turns};
 
 pub(crate) const HEAD: Node = Node(0);
 
@@ -75,9 +75,9 @@ impl Claw {
     pub fn hints(
         &self,
         state: &ClawState,
-        next_frame: &RingSecret<Frame>,
+        next_frame: &RingSecret<FrameKey>,
         seed: &Seed,
-    ) -> SeededRings<Frame> {
+    ) -> SeededRings<FrameKey> {
         let [x, other] = &state.x;
         let hint = |bit: usize, row: usize| {
             if bit + 1 == self.hint_count() {
@@ -97,7 +97,12 @@ impl Claw {
     }
 
     /// Enc(k + <d, delta>), which goes into the wire's Z key.
-    pub fn byproduct(&self, hints: &SeededRings<Frame>, steering: &Rounded, outcomes: &[bool]) -> Lwe<Frame> {
+    pub fn byproduct(
+        &self,
+        hints: &SeededRings<FrameKey>,
+        steering: &Rounded,
+        outcomes: &[bool],
+    ) -> Lwe<FrameKey> {
         hints.sum_where(self.rows as usize, |bit, row| {
             if bit + 1 == self.hint_count() {
                 row == 0

@@ -11,7 +11,7 @@ use super::pattern::{Command, Node, Part, Pattern};
 use super::scheme::{Client, Gadget, Scheme};
 use crate::error::Error;
 use crate::fhe::{
-    EvaluationLevel, Frame, Kept, Level, Lwe, OneTimeKeyswitch, Packed, Ring, Rounded, SeededRings, Spec,
+    EvaluationLevel, FrameKey, Kept, Level, Lwe, OneTimeKeyswitch, Packed, Ring, Rounded, SeededRings, Spec,
     noise,
 };
 use crate::plan::{NoiseModel, Schedule};
@@ -26,9 +26,9 @@ pub(crate) enum Design {
 /// The ciphertexts from which the server computes one gadget's byproduct.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub(crate) enum Hints {
-    Claw(SeededRings<Frame>),
+    Claw(SeededRings<FrameKey>),
     Hose(SeededRings<Ring>),
-    Bb84(SeededRings<Frame>),
+    Bb84(SeededRings<FrameKey>),
 }
 
 impl Scheme {
@@ -94,9 +94,9 @@ impl Scheme {
         self.level(schedule.carrying_stages().len())
     }
 
-    /// How many different levels so many stages use.
-    pub(crate) fn stored_levels(self, stages: usize) -> u32 {
-        self.level(stages).0.checked_sub(1).map_or(0, |last| Level(last).stored(self.keys).0 + 1)
+    /// How many different key levels so many rounds use.
+    pub fn key_levels(self, rounds: usize) -> u32 {
+        self.level(rounds).0.checked_sub(1).map_or(0, |last| Level(last).stored(self.keys).0 + 1)
     }
 
     pub(crate) fn bootstraps(self, schedule: &Schedule) -> usize {
@@ -174,7 +174,7 @@ impl Design {
     pub fn steer(
         &self,
         level: &EvaluationLevel,
-        keys: &[Lwe<Frame>],
+        keys: &[Lwe<FrameKey>],
         angles: Vec<Packed<Ring>>,
         one_time_keyswitch: impl Fn(usize) -> Result<OneTimeKeyswitch, Error>,
     ) -> Result<Vec<Rounded>, Error> {
@@ -252,11 +252,11 @@ impl Design {
     pub fn byproduct(
         &self,
         levels: &[&EvaluationLevel],
-        key: impl FnOnce() -> Lwe<Frame>,
+        key: impl FnOnce() -> Lwe<FrameKey>,
         hints: &Hints,
         steering: &Rounded,
         outcomes: &[bool],
-    ) -> Result<Lwe<Frame>, Error> {
+    ) -> Result<Lwe<FrameKey>, Error> {
         match (self, hints, levels) {
             (Self::Bb84(bb84), Hints::Bb84(hints), _) => Ok(bb84.byproduct(hints, outcomes)),
             (Self::Claw(claw), Hints::Claw(hints), _) => Ok(claw.byproduct(hints, steering, outcomes)),

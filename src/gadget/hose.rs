@@ -16,8 +16,8 @@ use zeroize::{Zeroize, ZeroizeOnDrop};
 
 use super::pattern::{Command, Node, Pattern};
 use crate::fhe::{
-    EvaluationLevel, Frame, HALF, Kept, Lwe, Packed, QUARTER, Ring, RingSecret, Rounded, Seed, SeededRings,
-    Turns,
+    EvaluationLevel, FrameKey, HALF, Kept, Lwe, Packed, QUARTER, Ring, RingSecret, Rounded, Seed,
+    SeededRings, Turns,
 };
 
 const SIXTEENTH: Turns = Turns(1 << 60);
@@ -131,11 +131,11 @@ impl Hose {
     pub fn byproduct(
         &self,
         [level, next]: [&EvaluationLevel; 2],
-        key: Lwe<Frame>,
+        key: Lwe<FrameKey>,
         hints: &SeededRings<Ring>,
         steering: &Rounded,
         outcomes: &[bool],
-    ) -> Lwe<Frame> {
+    ) -> Lwe<FrameKey> {
         let degree = level.spec.degree;
         let (stride, outcome) = (self.kept(degree).stride, |node: Node| outcomes[node.0 as usize]);
         let mut paulis = level.accumulate_blindly(|layer| {
@@ -157,10 +157,10 @@ impl Hose {
     /// Enc(z + a (x + c)), from x in quarter turns and z in half turns.
     pub fn combine(
         [level, next]: [&EvaluationLevel; 2],
-        key: Lwe<Frame>,
+        key: Lwe<FrameKey>,
         [x, z]: [Lwe<Ring>; 2],
         c: bool,
-    ) -> Lwe<Frame> {
+    ) -> Lwe<FrameKey> {
         let degree = level.spec.degree;
         // The sum a/8 + (x + c)/4 + 1/16 is in the last quarter of a half turn just if a (x + c) is 1.
         let vector = Packed::trivial(degree, |_| SIXTEENTH.negated());

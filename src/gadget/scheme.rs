@@ -8,7 +8,8 @@ use crate::error::Error;
 use crate::fhe::{Keys, Params};
 
 /// How a non-Clifford rotation is applied.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize, clap::ValueEnum)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[cfg_attr(feature = "cli", derive(clap::ValueEnum))]
 #[serde(rename_all = "kebab-case")]
 #[non_exhaustive]
 pub enum Gadget {
@@ -22,7 +23,8 @@ pub enum Gadget {
 }
 
 /// Who makes the gadgets.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize, clap::ValueEnum)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[cfg_attr(feature = "cli", derive(clap::ValueEnum))]
 #[serde(rename_all = "kebab-case")]
 #[non_exhaustive]
 pub enum Client {
@@ -68,20 +70,39 @@ impl Scheme {
         }
     }
 
+    /// A scheme from choices as a user gave them. Unlike setting the fields, it refuses the BB84 gadget for a
+    /// classical client, and takes no gadget to mean the client's default.
+    pub fn new(params: Params, gadget: Option<Gadget>, keys: Keys, client: Client) -> Result<Self, Error> {
+        if gadget == Some(Gadget::Bb84) && client == Client::Classical {
+            return Err(Error::Unsupported(
+                "BB84 leaves are the secret key, so the server cannot make them for a classical client; use \
+                 [gadget = claw] or [client = source]"
+                    .into(),
+            ));
+        }
+        Self { params, gadget: gadget.unwrap_or_default(), keys, client }.check()
+    }
+
     /// The scheme resolved, if it can work.
     pub(crate) fn check(self) -> Result<Self, Error> {
         if self.client == Client::Classical && self.gadget == Gadget::Hose {
             return Err(Error::Unsupported(
                 "a hose's wiring is the secret key, so the server cannot make one for a classical client; \
-                 use --gadget claw or --client source"
+                 use [gadget = claw] or [client = source]"
                     .into(),
             ));
         }
         Ok(self.resolved())
     }
 
+    /// Its choices in words, for a message.
+    pub(crate) fn described(self) -> String {
+        let Self { params, gadget, keys, client } = self.resolved();
+        format!("{params}, {gadget}, {keys} keys, {client} client")
+    }
+
     /// Whether the simulator stands in for the server's commitment, which it cannot run as gates.
-    pub(crate) fn is_emulated(self) -> bool {
+    pub fn is_emulated(self) -> bool {
         self.client == Client::Classical && self.params.spec().commitment.is_some()
     }
 }

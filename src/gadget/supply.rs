@@ -5,7 +5,7 @@ use serde::{Deserialize, Serialize};
 
 use super::Hints;
 use crate::error::Error;
-use crate::fhe::{Frame, Level, OneTimeKeyswitch, Packed, Ring, SeededLevel};
+use crate::fhe::{FrameKey, Level, OneTimeKeyswitch, Packed, Ring, SeededLevel};
 
 /// Names one gadget. Each has randomness of its own.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -44,7 +44,7 @@ pub(crate) fn gate_or_idle(gate: Gate, is_wanted: bool, qubit: Qubit) -> Op {
 pub(crate) struct EncryptedInput {
     pub state: InputState,
     /// Under F_0: the X and Z pad of each qubit in turn, and then the spare random bits.
-    pub keys: Vec<Packed<Frame>>,
+    pub keys: Vec<Packed<FrameKey>>,
 }
 
 /// How many commitments did not invert, in a form that only the client can read.

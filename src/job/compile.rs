@@ -5,7 +5,7 @@ use qfhe_backend::{Compiled, Device, Dialect, FeedForward, Recorder, Segment};
 use crate::error::Error;
 use crate::gadget::Scheme;
 use crate::server::batch::{self, Form};
-use crate::server::layout::Layout;
+use crate::server::layout::BitLayout;
 use crate::server::{Evaluator, external};
 
 /// The forms worth trying. The last takes the fewest qubits.
@@ -45,7 +45,7 @@ pub(super) fn cheapest(
     device: Option<&Device>,
     ancillas: Option<u32>,
     hides_input: bool,
-) -> Result<(Compiled, Layout), Error> {
+) -> Result<(Compiled, BitLayout), Error> {
     let is_external = dialect == Dialect::Extern;
     let is_steered = !is_external && batch::steers_by_parities(evaluator.scheme, evaluator.schedule);
     let compile = |form: Form| {
@@ -61,7 +61,7 @@ pub(super) fn cheapest(
         Ok((recorder.into_program(batch.registers, batch.externs).compile(dialect, device)?, batch.layout))
     };
     let cost =
-        |(compiled, _): &(Compiled, Layout)| (compiled.stats.two_qubit_gates, compiled.stats.feed_forward);
+        |(compiled, _): &(Compiled, BitLayout)| (compiled.stats.two_qubit_gates, compiled.stats.feed_forward);
     let better = |best, next| match (best, next) {
         (Ok(best), Ok(next)) if cost(&next) < cost(&best) => Ok(next),
         (Ok(best), _) => Ok(best),

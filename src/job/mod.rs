@@ -1,8 +1,20 @@
-//! Job folders: a program for another toolchain or a cloud device, and what decrypts its results.
+//! Whole programs for other toolchains and for cloud devices, and what decrypts their results.
+//!
+//! | To | Call |
+//! |---|---|
+//! | Write a program | [`Job::export`], [`Job::program`], [`Job::save_folder`] |
+//! | Decrypt its results | [`Job::open_folder`], [`Job::import`] |
+//! | Run it on any [`Queue`](crate::backend::Queue) | [`Order::new`], [`CloudJob::new`], [`CloudJob::submit`], [`CloudJob::wait`] |
+//!
+//! A program holds its own preparation, so it hides nothing unless [`Job::hides_input`] says so.
 
+mod cloud;
 mod compile;
 mod export;
-mod submission;
+mod order;
 
-pub(crate) use export::{Job, PROGRAM, SECRETS};
-pub(crate) use submission::{RESULTS, SubmissionRecord, Target};
+pub use cloud::{CloudJob, status_word};
+pub use export::{ExportOptions, Job};
+pub use order::{Order, Target};
+
+pub use crate::server::external::Answers;

@@ -5,6 +5,9 @@
 //! slot is in the same keys as the sum of some older slots is, adding it to each of those leaves
 //! every key as it was. Noise then grows by addition, and the slots stay as few as the keys.
 //!
+//! For example, with the keys {0, 2}, {0, 1} and {1, 2}, slot 2 is in the keys that hold just one of the
+//! slots 0 and 1. Add its ciphertext to both, and {0}, {0, 1} and {1} have the same values as before.
+//!
 //! Finding those slots takes Gaussian elimination, except while a key has seen only Clifford gates.
 //! Their action is symplectic, so its inverse is its transpose with X and Z exchanged: a wire's Z key
 //! alone changes when the pads in its X key change, with each X pad read as its Z pad and the reverse.
@@ -28,7 +31,7 @@ impl BitXorAssign<&Self> for Disturbed {
     }
 }
 
-pub(super) struct Frame {
+pub(super) struct PadFrame {
     pub wires: Paulis<Slots>,
     pub records: Vec<Slots>,
     disturbed: Paulis<Disturbed>,
@@ -40,7 +43,7 @@ pub(super) struct Frame {
     after_last_tidy: usize,
 }
 
-impl Frame {
+impl PadFrame {
     pub fn new(wires: u32, records: u32) -> Self {
         Self {
             wires: Paulis::new(wires, Slots::default),

@@ -18,5 +18,5 @@ mod tableau;
 
 pub(crate) use passes::{Planned, Request, plan};
 pub(crate) use refresh::NoiseModel;
-pub(crate) use schedule::{Rotation, RotationAngle, Schedule, Stage, Step};
+pub(crate) use schedule::{PlainStep, Rotation, RotationAngle, Schedule, Stage};
 pub(crate) use slots::{Slot, Slots};

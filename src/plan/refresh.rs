@@ -152,7 +152,7 @@ fn insert_idle_stage(stages: &mut Vec<Stage>, index: usize) -> Result<(), Error>
     let is_followed_by_idle = following.rotations.is_empty() && !ends_the_run;
     if is_followed_by_idle || stage.rotations.is_empty() && following.folds.is_empty() {
         return Err(Error::Unsupported(
-            "the pad keys would be too noisy to use; try --params std128-precise or --gadget claw".into(),
+            "the pad keys would be too noisy to use; try [params = std128-precise] or [gadget = claw]".into(),
         ));
     }
     if stage.rotations.is_empty() {

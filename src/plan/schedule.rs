@@ -12,7 +12,7 @@ use crate::circuit::{Instruction, Record, Wire};
 
 /// A step that needs no gadget.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
-pub(crate) enum Step {
+pub(crate) enum PlainStep {
     Gate(Gate, Wire),
     Pair(PairGate, Wire, Wire),
     Measure(Wire, Record),
@@ -21,7 +21,7 @@ pub(crate) enum Step {
     PauliIf(Gate, Wire, Record),
 }
 
-impl Step {
+impl PlainStep {
     /// Every instruction but a rotation is a step.
     pub fn of(instruction: Instruction) -> Option<Self> {
         Some(match instruction {
@@ -74,7 +74,7 @@ pub(crate) struct Stage {
     pub folds: Vec<(Slot, Slots)>,
     /// Each slot is filled with the client's packed bit of this number.
     pub draws: Vec<(Slot, u32)>,
-    pub steps: Vec<Step>,
+    pub steps: Vec<PlainStep>,
     pub rotations: Vec<Rotation>,
     pub carried: Slots,
     /// Those of the carried slots that are bootstrapped on the way.
@@ -94,7 +94,7 @@ pub(crate) struct OutputBit {
 pub(crate) struct OutputState {
     /// The X and Z key of each declared qubit.
     pub keys: Vec<[Slots; 2]>,
-    pub measurements: Vec<Step>,
+    pub measurements: Vec<PlainStep>,
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]

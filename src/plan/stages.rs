@@ -1,27 +1,41 @@
-//! Walks the rounds with the pad-key frame, and writes down each stage.
+//! Walks the rounds with the pad-key frame, and writes down each stage: what the server must do with
+//! its stored ciphertexts while it runs that round.
+//!
+//! Take `h q; t q; h q; t q;`. The qubit's X and Z pads are drawn into slots 0 and 1.
+//!
+//! | Gate | X key | Z key | Written down |
+//! |---|---|---|---|
+//! | `h` | slot 1 | slot 0 | the step |
+//! | `t` | slot 1 | slot 0 | a rotation that slot 1 steers, whose byproduct lands in slot 0 |
+//! | `h` | slot 0 | slot 1 | the step |
+//! | `t` | slot 0 | slot 1 | a rotation that slot 0 steers. That awaits a byproduct, so it is in the next stage |
+//!
+//! Here each byproduct can be added straight into a slot that is in the Z key alone. Where no such slots
+//! are plain to see, as after a measurement, it gets a new one, and the frame folds that away later.
 
 use std::collections::HashMap;
 
 use qfhe_backend::Gate;
 
-use super::frame::Frame;
+use super::frame::PadFrame;
 use super::paulis::{X, Z, wires};
-use super::schedule::{OutputBit, OutputState, Rotation, RotationAngle, Schedule, Stage, Step};
+use super::schedule::{OutputBit, OutputState, PlainStep, Rotation, RotationAngle, Schedule, Stage};
 use super::slots::{Slot, Slots};
 use crate::circuit::{Angle, Circuit, FormulaId, Instruction, Parity, Wire};
 
 struct Walker {
-    frame: Frame,
+    frame: PadFrame,
     stage: Stage,
-    /// This stage's byproducts that have a slot of their own, and their rotations.
+    /// For each slot that was opened for one of this stage's byproducts, the rotation that it is for.
     unfolded: HashMap<Slot, usize>,
     /// The slots that are empty until this stage's byproducts land.
     awaited: Slots,
     /// How many instructions or outputs still need each wire's and each record's key.
     wire_uses: Vec<usize>,
     record_uses: Vec<usize>,
-    /// The wires in a basis state whose Z key the server knows.
+    /// The wires that were measured or reset, and have had no secret Z key since.
     exposed: Vec<bool>,
+    /// How many of the client's encrypted random bits have been used.
     drawn: u32,
     private_angles: Vec<FormulaId>,
 }
@@ -37,7 +51,7 @@ pub(super) fn into_stages(
 ) -> (Schedule, Vec<FormulaId>) {
     let (qubits, wire_count) = (circuit.qubits, circuit.qubits + circuit.ancillas);
     let mut walker = Walker {
-        frame: Frame::new(wire_count, records),
+        frame: PadFrame::new(wire_count, records),
         stage: Stage::default(),
         unfolded: HashMap::new(),
         awaited: Slots::default(),
@@ -93,6 +107,7 @@ pub(super) fn into_stages(
     (schedule, walker.private_angles)
 }
 
+/// After the last round only the outputs' keys are needed, so no other slot is moved to its level.
 fn carry_only_outputs_last(schedule: &mut Schedule) {
     let mut needed = Slots::default();
     schedule.output_keys().for_each(|key| needed.include(key));
@@ -132,7 +147,7 @@ impl Walker {
             wires(instruction).for_each(|wire| self.cover(wire));
         }
         self.frame.carry(instruction);
-        self.stage.steps.extend(Step::of(instruction));
+        self.stage.steps.extend(PlainStep::of(instruction));
         match instruction {
             Instruction::Gate(..) | Instruction::Pair(..) => {}
             Instruction::Rotate(wire, angle) => self.rotate(wire, angle),

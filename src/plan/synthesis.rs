@@ -36,7 +36,9 @@ pub(super) fn synthesise(
             continue;
         };
         let Angle::Public(angle) = angle else {
-            return Err(Error::Unsupported("the hose cannot hide a private angle; use --gadget claw".into()));
+            return Err(Error::Unsupported(
+                "the hose cannot hide a private angle; use [gadget = claw]".into(),
+            ));
         };
         if let Some(eighths) = snapper.eighths(angle, 1) {
             rewritten.extend((eighths % 2 == 1).then(|| spell(None, wire)));
@@ -51,7 +53,7 @@ pub(super) fn synthesise(
         approximated += 1;
         if rewritten.len() > MAX_INSTRUCTIONS {
             return Err(Error::Unsupported(format!(
-                "as Clifford+T the circuit has over {MAX_INSTRUCTIONS} gates; use --gadget claw or a coarser --precision"
+                "as Clifford+T the circuit has over {MAX_INSTRUCTIONS} gates; use [gadget = claw] or a coarser [precision]"
             )));
         }
     }
@@ -76,7 +78,7 @@ fn approximate(angle: f64, precision: f64) -> Result<Vec<Letter>, Error> {
         Ok(word)
     } else {
         Err(Error::Unsupported(format!(
-            "found no Clifford+T circuit within {precision:e} of the angle {angle}; change --precision or use --gadget claw"
+            "found no Clifford+T circuit within {precision:e} of the angle {angle}; change [precision] or use [gadget = claw]"
         )))
     }
 }

@@ -1,16 +1,26 @@
-//! The protocol's four steps, joined up: key generation, encryption, evaluation and decryption.
+//! The protocol's steps, and the keys and messages that pass between them.
 
-mod budget;
-mod messages;
+mod ciphertext;
+mod cost;
+mod evaluation;
+mod keys;
 mod plan;
-mod run;
+mod result;
+mod runner;
+mod setup;
+mod stored_input;
+mod timed;
 mod width;
 
-pub(crate) use budget::Budget;
-pub use messages::{Ciphertext, EncryptedResult, EvaluationKey, evaluate};
-pub(crate) use messages::{check_evaluation, check_rounds};
+pub use ciphertext::Ciphertext;
+pub use cost::Cost;
+pub use evaluation::{Evaluation, EvaluationOptions, PrivacyBound, evaluate};
+pub use keys::{EvaluationKey, SimulatorKey};
 pub use plan::{Plan, PlanOptions};
-pub(crate) use run::{Seconds, run, simulator};
+pub use result::EncryptedResult;
+pub(crate) use runner::Seeds;
+pub use runner::{Run, Runner, Seconds};
+pub use setup::{Commitments, CommittedQubits, Reply, commit};
 
 #[cfg(test)]
 mod tests;

@@ -1,7 +1,8 @@
 //! A circuit planned for a scheme.
 
-use super::budget::Budget;
+use super::cost::Cost;
 use super::width::stays_within;
+use crate::budget::Budget;
 use crate::circuit::Circuit;
 use crate::error::Error;
 use crate::gadget::{Gadget, Scheme};
@@ -33,6 +34,19 @@ pub struct Plan {
     pub(crate) scheme: Scheme,
     pub(crate) planned: Planned,
     pub(crate) inputs: Vec<String>,
+    /// The hash of the circuit's text.
+    pub(crate) digest: [u8; 32],
+    /// A bound on what the hose's approximations change, in the operator norm.
+    pub(crate) synthesis_error: f64,
+}
+
+impl std::fmt::Debug for Plan {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.debug_struct("Plan")
+            .field("qubits", &self.qubits())
+            .field("cost", &self.cost())
+            .finish_non_exhaustive()
+    }
 }
 
 impl Plan {
@@ -50,7 +64,7 @@ impl Plan {
         if options.statevector && circuit.qubits > MAX_STATE_QUBITS {
             return Err(Error::Unsupported(format!(
                 "the state of {0} qubits has 2^{0} amplitudes, which would need {1:.3e} GiB of memory, and the most \
-                 that can be reported is {MAX_STATE_QUBITS} qubits; leave out --statevector",
+                 that can be reported is {MAX_STATE_QUBITS} qubits; leave out [statevector]",
                 circuit.qubits,
                 (f64::from(circuit.qubits) - 26.0).exp2()
             )));
@@ -65,7 +79,9 @@ impl Plan {
             noise: scheme.noise_model(),
             stays_within: &stays_within,
         };
-        Ok(Self { scheme, planned: plan(circuit, &request)?, inputs: circuit.inputs.clone() })
+        let planned = plan(circuit, &request)?;
+        let synthesis_error = planned.approximated as f64 * options.precision;
+        Ok(Self { scheme, planned, inputs: circuit.inputs.clone(), digest: circuit.digest, synthesis_error })
     }
 
     /// The gadgets that one shot uses.
@@ -83,11 +99,47 @@ impl Plan {
         self.scheme.bootstraps(self.schedule())
     }
 
+    /// The scheme that it is for.
+    pub fn scheme(&self) -> Scheme {
+        self.scheme
+    }
+
+    /// The qubits that the circuit declares.
+    pub fn qubits(&self) -> usize {
+        self.schedule().qubits as usize
+    }
+
+    /// All that one shot takes.
+    pub fn cost(&self) -> Cost {
+        Cost::of(self.scheme, self.schedule())
+    }
+
+    /// The rounds that its keys must serve: [`Self::rounds`], and any that only refresh noise.
+    pub fn key_rounds(&self) -> usize {
+        self.schedule().carrying_stages().len()
+    }
+
+    /// The rotations that are not Cliffords, as the circuit has them.
+    pub fn written_rotations(&self) -> usize {
+        self.planned.written_rotations
+    }
+
+    /// Those that are left after merging and dropping.
+    pub fn kept_rotations(&self) -> usize {
+        self.planned.kept_rotations
+    }
+
+    /// Those of them that the hose only approximates.
+    pub fn approximated_rotations(&self) -> usize {
+        self.planned.approximated
+    }
+
     pub(crate) fn schedule(&self) -> &Schedule {
         &self.planned.schedule
     }
 
-    pub(crate) fn budget(&self, shots: u64) -> Budget {
+    /// What a ciphertext must provide for so many shots.
+    pub fn budget(&self, shots: u64) -> Budget {
         Budget::of(self.schedule(), shots)
     }
 }

@@ -6,7 +6,7 @@ use qfhe_simulator::Simulator;
 use crate::circuit::{Angle, Instruction};
 use crate::fhe::{Seed, random_bits};
 use crate::gadget::basis_state;
-use crate::plan::Step;
+use crate::plan::PlainStep;
 
 const SEGMENT_OPS: usize = 4096;
 
@@ -23,7 +23,7 @@ pub(super) fn stays_within(rounds: &[Vec<Instruction>], qubits: u32, entangled: 
             if let Instruction::Rotate(wire, angle) = instruction {
                 let radians = if let Angle::Public(radians) = angle { radians } else { 1.0 };
                 segment.ops.push(Op::Phase(Qubit(wire.0), radians));
-            } else if let Some(step) = Step::of(instruction) {
+            } else if let Some(step) = PlainStep::of(instruction) {
                 step.write(&mut segment.ops);
             }
         }

@@ -1,85 +1,10 @@
-//! Why a circuit was refused, and where.
+//! A fault in a circuit, before its offset is turned into a line.
 
 use std::fmt::{self, Display};
 
-use miette::{Diagnostic, LabeledSpan, SourceCode};
-
-use super::source::{Excerpt, Span, printable};
-
-/// The sort of fault behind a [`ReadError`].
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum ReadErrorKind {
-    /// A file could not be opened or read.
-    Io,
-    /// The bytes are not text.
-    Encoding,
-    /// The text does not follow the grammar.
-    Syntax,
-    /// The program breaks a rule of the language, as with an unknown gate or an index out of range.
-    Invalid,
-    /// The program is valid, but cannot be run on encrypted data.
-    Unsupported,
-    /// The program is over one of the documented limits.
-    Limit,
-}
-
-/// A circuit that could not be read. It displays as `NAME:LINE:COLUMN: message`, and gives
-/// [`miette`] a snippet and a way out.
-#[derive(Debug, thiserror::Error)]
-#[error("{}: {}", .0.place, .0.message)]
-pub struct ReadError(Box<Details>);
-
-#[derive(Debug)]
-struct Details {
-    kind: ReadErrorKind,
-    place: String,
-    message: String,
-    help: Option<String>,
-    excerpt: Option<Excerpt>,
-}
-
-impl ReadError {
-    /// An error about a file as a whole.
-    pub(super) fn in_file(name: &str, fault: Fault) -> Self {
-        Self::new(printable(name), fault, None)
-    }
-
-    pub(super) fn at(excerpt: Excerpt, fault: Fault) -> Self {
-        Self::new(format!("{}:{}:{}", excerpt.name, excerpt.line, excerpt.column), fault, Some(excerpt))
-    }
-
-    fn new(place: String, fault: Fault, excerpt: Option<Excerpt>) -> Self {
-        let FaultDetails { kind, message, help, .. } = *fault.0;
-        let (message, help) = (printable(&message), help.as_deref().map(printable));
-        Self(Box::new(Details { kind, place, message, help, excerpt }))
-    }
-
-    /// The sort of fault.
-    pub fn kind(&self) -> ReadErrorKind {
-        self.0.kind
-    }
-
-    /// The line at fault, counted from 1, unless the fault is with the file as a whole.
-    pub fn line(&self) -> Option<usize> {
-        self.0.excerpt.as_ref().map(|excerpt| excerpt.line)
-    }
-}
-
-impl Diagnostic for ReadError {
-    fn help(&self) -> Option<Box<dyn Display + '_>> {
-        Some(Box::new(self.0.help.as_ref()?))
-    }
-
-    fn source_code(&self) -> Option<&dyn SourceCode> {
-        Some(self.0.excerpt.as_ref()?)
-    }
-
-    fn labels(&self) -> Option<Box<dyn Iterator<Item = LabeledSpan> + '_>> {
-        let label = LabeledSpan::new_primary_with_span(None, self.0.excerpt.as_ref()?.marked.clone());
-        Some(Box::new(std::iter::once(label)))
-    }
-}
+use super::source::Span;
+use crate::error::read::{Excerpt, printable};
+pub(super) use crate::error::read::{ReadError, ReadErrorKind};
 
 /// An error whose place is still an offset.
 #[derive(Debug)]
@@ -93,7 +18,7 @@ pub(super) struct FaultDetails {
     pub help: Option<String>,
 }
 
-pub(super) type Outcome<T = ()> = Result<T, Fault>;
+pub(super) type Checked<T = ()> = Result<T, Fault>;
 
 impl Fault {
     pub fn new(kind: ReadErrorKind, span: Span, message: impl Into<String>) -> Self {
@@ -115,6 +40,16 @@ impl Fault {
     pub fn limit(span: Span, limit: impl Display, what: &str) -> Self {
         Self::new(ReadErrorKind::Limit, span, format!("this goes over the limit of {limit} {what}"))
             .help("make the circuit smaller or split it; docs/language.md lists the limits")
+    }
+
+    /// An error about a file as a whole.
+    pub fn in_file(self, name: &str) -> ReadError {
+        ReadError::new(self.0.kind, printable(name), &self.0.message, self.0.help.as_deref(), None)
+    }
+
+    pub fn at(self, excerpt: Excerpt) -> ReadError {
+        let place = format!("{}:{}:{}", excerpt.name, excerpt.line, excerpt.column);
+        ReadError::new(self.0.kind, place, &self.0.message, self.0.help.as_deref(), Some(excerpt))
     }
 
     pub fn help(mut self, help: impl Into<String>) -> Self {

@@ -2,15 +2,13 @@
 
 use std::fs::File;
 use std::io::Read;
-use std::ops::Range;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use miette::{MietteError, MietteSpanContents, SourceCode, SourceSpan, SpanContents};
-
-use super::error::{Fault, Outcome, Quoted, ReadErrorKind};
+use super::error::{Checked, Fault, Quoted, ReadErrorKind};
 use super::limits;
 use super::text::{decode, normalised};
+use crate::error::read::{Excerpt, printable};
 
 /// How many characters an excerpt shows on each side of a fault.
 const CONTEXT: usize = 50;
@@ -28,22 +26,22 @@ impl Span {
 }
 
 #[derive(Clone)]
-pub(super) struct Source {
+pub(super) struct SourceText {
     pub name: String,
     pub text: Arc<String>,
     /// Where its includes are looked for, if it may have any.
     pub directory: Option<PathBuf>,
 }
 
-impl Source {
-    pub fn given(text: &str, name: &str) -> Outcome<Self> {
+impl SourceText {
+    pub fn given(text: &str, name: &str) -> Checked<Self> {
         if text.len() > limits::SOURCE_BYTES {
             return Err(too_large(Span::default()));
         }
         Ok(Self { name: name.to_owned(), text: Arc::new(normalised(text.to_owned())), directory: None })
     }
 
-    pub fn open(path: &Path) -> Outcome<Self> {
+    pub fn open(path: &Path) -> Checked<Self> {
         let file = File::open(path).map_err(io_fault)?;
         if file.metadata().map_err(io_fault)?.len() > limits::SOURCE_BYTES as u64 {
             return Err(too_large(Span::default()));
@@ -51,7 +49,7 @@ impl Source {
         Self::read(file, path.display().to_string(), path.parent().map(Path::to_owned))
     }
 
-    pub fn read(reader: impl Read, name: String, directory: Option<PathBuf>) -> Outcome<Self> {
+    pub fn read(reader: impl Read, name: String, directory: Option<PathBuf>) -> Checked<Self> {
         let mut bytes = Vec::new();
         reader.take(limits::SOURCE_BYTES as u64 + 1).read_to_end(&mut bytes).map_err(io_fault)?;
         if bytes.len() > limits::SOURCE_BYTES {
@@ -75,24 +73,24 @@ fn too_large(span: Span) -> Fault {
 
 pub(super) struct Sources {
     /// Each text after the offset at which it starts.
-    texts: Vec<(u32, Source)>,
+    texts: Vec<(u32, SourceText)>,
 }
 
 impl Sources {
-    pub fn new(main: Source) -> Self {
+    pub fn new(main: SourceText) -> Self {
         Self { texts: vec![(0, main)] }
     }
 
-    fn containing(&self, span: Span) -> &(u32, Source) {
+    fn containing(&self, span: Span) -> &(u32, SourceText) {
         &self.texts[self.texts.partition_point(|(base, _)| *base <= span.start) - 1]
     }
 
-    pub fn main(&self) -> &Source {
+    pub fn main(&self) -> &SourceText {
         &self.texts[0].1
     }
 
     /// Opens a file that the statement at `span` includes, and returns its text and first offset.
-    pub fn include(&mut self, name: &str, span: Span) -> Outcome<(Arc<String>, u32)> {
+    pub fn include(&mut self, name: &str, span: Span) -> Checked<(Arc<String>, u32)> {
         let refusal =
             |kind, reason: &str| Fault::new(kind, span, format!("cannot include {}: {reason}", Quoted(name)));
         let Some(directory) = &self.containing(span).1.directory else {
@@ -108,7 +106,7 @@ impl Sources {
         if self.texts.len() > limits::INCLUDED_FILES {
             return Err(Fault::limit(span, limits::INCLUDED_FILES, "includes"));
         }
-        let source = Source::open(&path).map_err(|fault| refusal(fault.0.kind, &fault.0.message))?;
+        let source = SourceText::open(&path).map_err(|fault| refusal(fault.0.kind, &fault.0.message))?;
         let base: usize = self.texts.iter().map(|(_, source)| source.text.len() + 1).sum();
         if base + source.text.len() > limits::SOURCE_BYTES {
             return Err(too_large(span));
@@ -119,7 +117,7 @@ impl Sources {
     }
 
     pub fn excerpt(&self, span: Span) -> Excerpt {
-        let (base, Source { name, text, .. }) = self.containing(span);
+        let (base, SourceText { name, text, .. }) = self.containing(span);
         let (before, after) = text.split_at(text.floor_char_boundary((span.start - base) as usize));
         let lead = before.rsplit('\n').next().unwrap_or_default();
         let tail = after.split('\n').next().unwrap_or_default();
@@ -140,45 +138,5 @@ impl Sources {
             text: printable(&format!("{shown_lead}{shown_rest}{ending}")),
             marked: start..start + printable(&shown_mark).len(),
         }
-    }
-}
-
-/// The text without characters that could drive a terminal or reorder what it shows.
-pub(super) fn printable(text: &str) -> String {
-    let shown = |character: char| match character {
-        '\t' => ' ',
-        '\u{200e}' | '\u{200f}' | '\u{2028}'..='\u{202e}' | '\u{2066}'..='\u{2069}' => '\u{fffd}',
-        _ if character.is_control() => '\u{fffd}',
-        _ => character,
-    };
-    text.chars().map(shown).collect()
-}
-
-/// A short piece of one line, round a fault.
-#[derive(Debug)]
-pub(super) struct Excerpt {
-    pub name: String,
-    pub line: usize,
-    pub column: usize,
-    text: String,
-    pub marked: Range<usize>,
-}
-
-impl SourceCode for Excerpt {
-    fn read_span<'a>(
-        &'a self,
-        _: &SourceSpan,
-        _: usize,
-        _: usize,
-    ) -> Result<Box<dyn SpanContents<'a> + 'a>, MietteError> {
-        let (name, whole) = (self.name.clone(), (0..self.text.len()).into());
-        Ok(Box::new(MietteSpanContents::new_named(
-            name,
-            self.text.as_bytes(),
-            whole,
-            self.line - 1,
-            self.column - 1,
-            1,
-        )))
     }
 }

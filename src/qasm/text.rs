@@ -2,16 +2,19 @@
 
 /// Bytes that are not text in any encoding that can be told apart.
 #[derive(Debug, PartialEq, Eq, thiserror::Error)]
-pub(crate) enum EncodingError {
+#[non_exhaustive]
+pub enum EncodingError {
+    /// It starts in this encoding, and then breaks its rules.
     #[error("this starts as {0} text but does not go on so; it may be cut short")]
     Malformed(&'static str),
+    /// It has zero bytes that no encoding explains.
     #[error("this is binary data, not text")]
     Binary,
 }
 
 /// Reads UTF-8, UTF-16 or UTF-32, with or without a byte-order mark, and takes bytes that are not
 /// UTF-8 as Latin-1. Every line end becomes `\n`.
-pub(crate) fn decode_text(bytes: impl AsRef<[u8]>) -> Result<String, EncodingError> {
+pub fn decode_text(bytes: impl AsRef<[u8]>) -> Result<String, EncodingError> {
     decode(bytes.as_ref().to_vec())
 }
 

@@ -7,7 +7,7 @@ use std::ops::Range;
 use qfhe_backend::{Bit, Op, Register, Segment};
 
 use super::evaluator::Evaluator;
-use super::layout::{Layout, PlacedGadget};
+use super::layout::{BitLayout, PlacedGadget};
 use super::results::ShotResult;
 use super::writer::Writer;
 use super::{parity_steering, steering_table};
@@ -24,7 +24,7 @@ pub(crate) struct Batch {
     pub segment: Segment,
     pub registers: Vec<Register>,
     pub externs: Vec<qfhe_backend::ExternCall>,
-    pub layout: Layout,
+    pub layout: BitLayout,
 }
 
 pub(super) fn check_size(scheme: Scheme, gadgets: u64) -> Result<(), Error> {
@@ -32,7 +32,7 @@ pub(super) fn check_size(scheme: Scheme, gadgets: u64) -> Result<(), Error> {
     if gadgets * nodes > MAX_NODES {
         return Err(Error::Unsupported(format!(
             "the program would spell out {gadgets} gadgets of {nodes} qubits, and one program has room for {}; use \
-             a smaller circuit, --params toy, or the simulator",
+             a smaller circuit, [params = toy], or the simulator",
             MAX_NODES / nodes
         )));
     }
@@ -71,7 +71,7 @@ pub(super) struct Site<'a> {
     pub segment: &'a mut Segment,
     pub rotation: &'a Rotation,
     pub placed: &'a PlacedGadget,
-    layout: &'a Layout,
+    layout: &'a BitLayout,
     stage: usize,
     arrival: Arrival,
 }
@@ -87,7 +87,7 @@ impl Site<'_> {
 /// Writes the whole schedule as one segment, with `write_gadget` writing each gadget in turn.
 pub(super) fn write(
     evaluator: &Evaluator<'_>,
-    layout: &Layout,
+    layout: &BitLayout,
     ancillas: u32,
     mut write_gadget: impl FnMut(Site<'_>),
 ) -> Result<Segment, Error> {
@@ -109,7 +109,7 @@ pub(super) fn write(
 /// Does the key updates of each shot, from the bits that the program returned for it.
 pub(crate) fn replay(
     evaluator: &mut Evaluator<'_>,
-    layout: &Layout,
+    layout: &BitLayout,
     shots: &[&[bool]],
     mut deliver: impl FnMut(ShotResult),
 ) -> Result<(), Error> {

@@ -3,12 +3,13 @@
 
 use std::collections::BTreeMap;
 use std::ops::Range;
-use std::sync::Arc;
+use std::sync::{Arc, Mutex, PoisonError};
 use std::time::{Duration, Instant};
 
 use rayon::prelude::*;
 
 use super::keys::PadKeys;
+use crate::control::Control;
 use crate::error::Error;
 use crate::fhe::{EvaluationLevel, Level, Packed, Ring, Rounded, Turns};
 use crate::gadget::{Design, GadgetId, Hints, InputState, Levels, Scheme, Supply};
@@ -20,12 +21,23 @@ const LEVEL_MEMORY: usize = 300 << 20;
 const GROUP_MEMORY: usize = 200 << 20;
 const MAX_GROUP: usize = 512;
 
+/// The levels that are ready for use. Evaluations under one key share them.
+#[derive(Clone, Default)]
+pub(crate) struct ExpandedLevels(Arc<Mutex<BTreeMap<Level, Arc<EvaluationLevel>>>>);
+
+impl ExpandedLevels {
+    fn with<T>(&self, work: impl FnOnce(&mut BTreeMap<Level, Arc<EvaluationLevel>>) -> T) -> T {
+        work(&mut self.0.lock().unwrap_or_else(PoisonError::into_inner))
+    }
+}
+
 pub(crate) struct Evaluator<'a> {
     pub scheme: Scheme,
     pub schedule: &'a Schedule,
     pub(super) supply: &'a dyn Supply,
     levels: &'a dyn Levels,
-    expanded: BTreeMap<Level, Arc<EvaluationLevel>>,
+    pub expanded: ExpandedLevels,
+    pub control: Control,
     /// For each stage, the packed bits that later stages draw.
     undrawn: Vec<Range<usize>>,
     /// The time spent making or reading key levels, and expanding them.
@@ -64,7 +76,8 @@ impl<'a> Evaluator<'a> {
             schedule,
             supply,
             levels,
-            expanded: BTreeMap::new(),
+            expanded: ExpandedLevels::default(),
+            control: Control::new(),
             undrawn,
             key_time: Duration::ZERO,
         }
@@ -83,23 +96,27 @@ impl<'a> Evaluator<'a> {
     pub(super) fn expand(&mut self, wanted: Range<u32>) -> Result<Vec<Arc<EvaluationLevel>>, Error> {
         let (spec, started) = (self.scheme.params.spec(), Instant::now());
         let wanted: Vec<Level> = wanted.map(|level| Level(level).stored(self.scheme.keys)).collect();
-        let needed = self.scheme.stored_levels(self.schedule.carrying_stages().len());
+        let needed = self.scheme.key_levels(self.schedule.carrying_stages().len());
         let highest = wanted.iter().fold(needed, |highest, level| highest.max(level.0 + 1));
         if !wanted.is_empty() && highest as usize * EvaluationLevel::bytes(spec) > LEVEL_MEMORY {
-            self.expanded.retain(|level, _| wanted.contains(level));
+            self.expanded.with(|levels| levels.retain(|level, _| wanted.contains(level)));
         }
-        for &level in &wanted {
-            if !self.expanded.contains_key(&level) {
-                let seeded = self.levels.level(level)?;
-                let expanded = match self.scheme.design() {
-                    Design::Bb84(_) | Design::Claw(_) => seeded.expand_for_rotations(spec),
-                    Design::Hose(_) => seeded.expand(spec),
-                };
-                self.expanded.insert(level, Arc::new(expanded));
+        let ready = |&level: &Level| {
+            if let Some(expanded) = self.expanded.with(|levels| levels.get(&level).cloned()) {
+                return Ok(expanded);
             }
-        }
+            self.control.check()?;
+            let seeded = self.levels.level(level)?;
+            let expanded = Arc::new(match self.scheme.design() {
+                Design::Bb84(_) | Design::Claw(_) => seeded.expand_for_rotations(spec),
+                Design::Hose(_) => seeded.expand(spec),
+            });
+            self.expanded.with(|levels| levels.insert(level, expanded.clone()));
+            Ok(expanded)
+        };
+        let levels = wanted.iter().map(ready).collect();
         self.key_time += started.elapsed();
-        Ok(wanted.iter().map(|level| self.expanded[level].clone()).collect())
+        levels
     }
 
     pub(super) fn round(&mut self, index: usize) -> Result<Round<'a>, Error> {
@@ -124,6 +141,7 @@ impl<'a> Evaluator<'a> {
         for index in 0..self.schedule.stages.len() {
             let round = self.round(index)?;
             shots.par_iter_mut().try_for_each(|(keys, shot)| {
+                self.control.check()?;
                 keys.begin(round.stage);
                 play(&round, keys, shot).map(|()| round.carry(keys))
             })?;

@@ -8,15 +8,19 @@ use serde::Serialize;
 
 use super::batch::{Batch, check_size, write};
 use super::evaluator::Evaluator;
-use super::layout::{Layout, PlacedGadget};
+use super::layout::{BitLayout, PlacedGadget};
 use crate::error::Error;
 use crate::gadget::pattern::{Node, Part, Placement};
 
 /// What `qfhe_angle` or `qfhe_target` returns during one call, by index.
-#[derive(Default, Serialize)]
-pub(crate) struct Answers {
+#[derive(Clone, Debug, Default, Serialize)]
+#[non_exhaustive]
+pub struct Answers {
+    /// The call's number: that of its gadget, from 0.
     pub call: usize,
+    /// What `qfhe_angle` returns, in radians.
     pub angles: Vec<f64>,
+    /// What `qfhe_target` returns.
     pub targets: Vec<u32>,
     /// How many outcomes the program then reports.
     pub outcomes: u32,
@@ -27,7 +31,7 @@ pub(crate) fn build(evaluator: &Evaluator<'_>, ancillas: u32) -> Result<Batch, E
     check_size(scheme, schedule.gadgets() as u64)?;
     let gadgets = schedule.stages.iter().map(|stage| vec![PlacedGadget::default(); stage.rotations.len()]);
     let (layout, design) =
-        (Layout::new(schedule.records, scheme.nodes(), gadgets.collect()), scheme.design());
+        (BitLayout::new(schedule.records, scheme.nodes(), gadgets.collect()), scheme.design());
 
     let (mut externs, blank) = (Vec::new(), design.blank_steering());
     // The call under way, and how many of its answers have been used.

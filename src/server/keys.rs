@@ -4,7 +4,7 @@ use std::sync::{Mutex, PoisonError};
 
 use rayon::prelude::*;
 
-use crate::fhe::{EvaluationLevel, Frame, Lwe, Packed};
+use crate::fhe::{EvaluationLevel, FrameKey, Lwe, Packed};
 use crate::plan::{Slot, Slots, Stage};
 
 /// So many bootstraps share a pass over the key, and their accumulators still fit the cache.
@@ -12,14 +12,14 @@ pub(super) const BOOTSTRAP_BATCH: usize = 16;
 
 /// Ciphertexts by slot. An empty slot holds zero.
 #[derive(Clone, Default)]
-struct Store(Vec<Option<Lwe<Frame>>>);
+struct Store(Vec<Option<Lwe<FrameKey>>>);
 
 impl Store {
-    fn take(&mut self, slot: Slot) -> Option<Lwe<Frame>> {
+    fn take(&mut self, slot: Slot) -> Option<Lwe<FrameKey>> {
         self.0.get_mut(slot)?.take()
     }
 
-    fn add(&mut self, slots: impl IntoIterator<Item = Slot>, term: &Lwe<Frame>) {
+    fn add(&mut self, slots: impl IntoIterator<Item = Slot>, term: &Lwe<FrameKey>) {
         for slot in slots {
             if self.0.len() <= slot {
                 self.0.resize(slot + 1, None);
@@ -37,7 +37,7 @@ impl Store {
 pub(super) struct Landings(Mutex<Store>);
 
 impl Landings {
-    pub fn add(&self, slots: &Slots, byproduct: &Lwe<Frame>) {
+    pub fn add(&self, slots: &Slots, byproduct: &Lwe<FrameKey>) {
         self.0.lock().unwrap_or_else(PoisonError::into_inner).add(slots.iter(), byproduct);
     }
 }
@@ -53,16 +53,16 @@ pub(super) struct PadKeys {
     degree: usize,
     slots: Store,
     /// The client's packed bits, from which slots are drawn.
-    packed: Vec<Packed<Frame>>,
+    packed: Vec<Packed<FrameKey>>,
     pub landings: Landings,
 }
 
 impl PadKeys {
-    pub fn new(degree: usize, packed: Vec<Packed<Frame>>) -> Self {
+    pub fn new(degree: usize, packed: Vec<Packed<FrameKey>>) -> Self {
         Self { degree, slots: Store::default(), packed, landings: Landings::default() }
     }
 
-    pub fn sum(&self, slots: &Slots) -> Lwe<Frame> {
+    pub fn sum(&self, slots: &Slots) -> Lwe<FrameKey> {
         let mut sum = Lwe::zero(self.degree);
         slots.iter().filter_map(|slot| self.slots.0.get(slot)?.as_ref()).for_each(|term| sum += term);
         sum

@@ -10,7 +10,7 @@ use crate::fhe::Rounded;
 use crate::gadget::pattern::Node;
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
-pub(crate) struct Layout {
+pub(crate) struct BitLayout {
     pub data_bits: u32,
     pub steer_bits: u32,
     pub nodes: u32,
@@ -30,7 +30,7 @@ pub(crate) struct PlacedGadget {
     pub table: Vec<Rounded>,
 }
 
-impl Layout {
+impl BitLayout {
     /// Gives each gadget's outcomes their bits.
     pub(super) fn new(data_bits: u32, nodes: u32, mut gadgets: Vec<Vec<PlacedGadget>>) -> Self {
         let (mut steer_bits, mut other_bits) = (0, 0);

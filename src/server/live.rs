@@ -13,6 +13,7 @@ use super::in_order::pipeline;
 use super::keys::{BOOTSTRAP_BATCH, PadKeys};
 use super::results::ShotResult;
 use super::writer::Writer;
+use crate::control::Meter;
 use crate::error::Error;
 use crate::fhe::Rounded;
 use crate::gadget::pattern::Node;
@@ -27,22 +28,19 @@ const MANY_GADGETS: usize = 64;
 /// Lone leaves come one at a time, so a back end needs the data qubits and one more.
 const ANCILLAS: u32 = 1;
 
-/// Watches an evaluation.
-pub(crate) trait Observer: Sync {
-    /// So many more gadgets have run.
-    fn advance(&self, _gadgets: u64) {}
+/// Is shown each segment of the first shot, with comments, before it runs.
+pub(crate) type Watcher<'a> = &'a (dyn Fn(&Segment) -> Result<(), Error> + Sync);
 
-    /// Whether to comment the first shot's segments and show them.
-    fn wants_segments(&self) -> bool {
-        false
-    }
-
-    fn segment(&self, _segment: &Segment) -> Result<(), Error> {
-        Ok(())
-    }
+/// What to run, and on what.
+pub(crate) struct LiveRun<'a> {
+    pub backend: &'a dyn Live,
+    pub shots: u64,
+    /// How many wires the back end can expect to be entangled at once.
+    pub entangled: u32,
+    /// For [`Live::start_within`].
+    pub tolerance: f64,
+    pub watcher: Option<Watcher<'a>>,
 }
-
-impl Observer for () {}
 
 fn gadgets_per_segment(scheme: Scheme, schedule: &Schedule) -> usize {
     let largest_round = schedule.stages.iter().map(|stage| stage.rotations.len()).max().unwrap_or(0);
@@ -66,12 +64,13 @@ struct LiveShot {
     input: Option<InputState>,
 }
 
-struct Runner<'a> {
+struct RoundPlayer<'a> {
     schedule: &'a Schedule,
     supply: &'a dyn crate::gadget::Supply,
     nodes: usize,
     per_segment: usize,
-    observer: &'a dyn Observer,
+    watcher: Option<Watcher<'a>>,
+    meter: Meter<'a>,
     /// Segments are megabytes long, so their memory is reused.
     spare_segments: Mutex<Vec<Segment>>,
 }
@@ -79,37 +78,45 @@ struct Runner<'a> {
 /// Runs the shots and hands their results to `deliver`, a group at a time.
 pub(crate) fn evaluate(
     evaluator: &mut Evaluator<'_>,
-    backend: &dyn Live,
-    shots: u64,
-    observer: &dyn Observer,
+    LiveRun { backend, shots, entangled, tolerance, watcher }: LiveRun<'_>,
     mut deliver: impl FnMut(&mut Evaluator<'_>, Vec<ShotResult>) -> Result<(), Error>,
 ) -> Result<(), Error> {
     let (scheme, schedule) = (evaluator.scheme, evaluator.schedule);
-    let runner = Runner {
+    let control = evaluator.control.clone();
+    let player = RoundPlayer {
         schedule,
         supply: evaluator.supply,
         nodes: scheme.nodes() as usize,
         per_segment: gadgets_per_segment(scheme, schedule),
-        observer,
+        watcher,
+        meter: control.meter(shots.saturating_mul(schedule.gadgets() as u64)),
         spare_segments: Mutex::default(),
     };
-    let group_size = evaluator.group_size().min(backend.shots_at_once(schedule.entangled)).max(1);
+    let group_size = evaluator.group_size().min(backend.shots_at_once(entangled)).max(1);
     for first in (0..shots).step_by(group_size) {
         let start = |number| {
             let (keys, input) = evaluator.input(number)?;
-            let writer = Writer::new(scheme, schedule, ANCILLAS, number == 0 && observer.wants_segments());
-            Ok((keys, LiveShot { number, backend: backend.start(number)?, writer, input: Some(input) }))
+            let writer = Writer::new(scheme, schedule, ANCILLAS, number == 0 && watcher.is_some());
+            Ok((
+                keys,
+                LiveShot {
+                    number,
+                    backend: backend.start_within(number, tolerance)?,
+                    writer,
+                    input: Some(input),
+                },
+            ))
         };
         let numbers = first..shots.min(first.saturating_add(group_size as u64));
         let mut group: Vec<_> = numbers.into_par_iter().map(start).collect::<Result<_, Error>>()?;
-        evaluator.walk(&mut group, |round, keys, shot| runner.play(round, keys, shot))?;
-        let results = group.into_par_iter().map(|(keys, shot)| runner.finish(&keys, shot));
+        evaluator.walk(&mut group, |round, keys, shot| player.play(round, keys, shot))?;
+        let results = group.into_par_iter().map(|(keys, shot)| player.finish(&keys, shot));
         deliver(evaluator, results.collect::<Result<_, _>>()?)?;
     }
     Ok(())
 }
 
-impl Runner<'_> {
+impl RoundPlayer<'_> {
     /// Sends one segment, and gives `read` the shot's bits.
     fn send<T>(
         &self,
@@ -123,8 +130,8 @@ impl Runner<'_> {
             shot.writer.input(&mut segment, input);
         }
         write(&mut shot.writer, &mut segment);
-        if shot.number == 0 && self.observer.wants_segments() && !segment.ops.is_empty() {
-            self.observer.segment(&segment)?;
+        if let Some(watch) = self.watcher.filter(|_| shot.number == 0 && !segment.ops.is_empty()) {
+            watch(&segment)?;
         }
         let result = read(segment.run_on(&mut *shot.backend)?);
         spares().push(segment);
@@ -167,8 +174,7 @@ impl Runner<'_> {
             {
                 round.land(keys, round.gadget_id(number, index), steering, outcomes)?;
             }
-            self.observer.advance(steerings.len() as u64);
-            Ok(())
+            self.meter.advance(steerings.len() as u64)
         };
         pipeline(batches, shot, steer, run, update)
     }

@@ -19,5 +19,5 @@ mod selection;
 mod steering_table;
 mod writer;
 
-pub(crate) use evaluator::Evaluator;
+pub(crate) use evaluator::{Evaluator, ExpandedLevels};
 pub(crate) use results::{PaddedState, ShotResult};

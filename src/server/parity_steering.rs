@@ -18,10 +18,10 @@ use rayon::prelude::*;
 use super::batch::{Batch, Form, write};
 use super::evaluator::{Evaluator, Round};
 use super::keys::PadKeys;
-use super::layout::{Layout, PlacedGadget};
+use super::layout::{BitLayout, PlacedGadget};
 use super::selection::Selection;
 use crate::error::Error;
-use crate::fhe::{Frame, Lwe, Rounded};
+use crate::fhe::{FrameKey, Lwe, Rounded};
 use crate::gadget::{Design, Hints};
 use crate::plan::{Schedule, Slots};
 
@@ -51,7 +51,7 @@ pub(super) fn build(evaluator: &mut Evaluator<'_>, form: Form) -> Result<Batch, 
     let placed =
         |steering: &ParitySteering| PlacedGadget { table: steering.table.clone(), ..Default::default() };
     let gadgets = steerings.iter().map(|stage| stage.iter().map(placed).collect()).collect();
-    let mut layout = Layout::new(evaluator.schedule.records, LEAVES as u32, gadgets);
+    let mut layout = BitLayout::new(evaluator.schedule.records, LEAVES as u32, gadgets);
     let selections: Vec<Selection> =
         steerings.into_iter().flatten().map(|each| Selection::new(each, form)).collect();
     layout.steer_bits = selections.iter().map(Selection::gathered_parities).sum();
@@ -75,7 +75,7 @@ fn dependencies(schedule: &Schedule) -> Result<Vec<Vec<Slots>>, Error> {
             return Err(Error::Unsupported(format!(
                 "the program would be too large: by round {} of {} its gadgets test earlier outcomes over \
                  {MAX_DEPENDENCIES} times, which takes about 100 MB of text; use a shallower circuit, or \
-                 `export --dialect extern`, or the simulator",
+                 [dialect = extern], or the simulator",
                 stages.len() + 1,
                 schedule.rounds()
             )));
@@ -91,7 +91,7 @@ fn dependencies(schedule: &Schedule) -> Result<Vec<Vec<Slots>>, Error> {
 fn steer(evaluator: &mut Evaluator<'_>) -> Result<Vec<Vec<ParitySteering>>, Error> {
     let dependencies = dependencies(evaluator.schedule)?;
     // The keys as they would be if every outcome were 0, and what each outcome adds to its byproduct.
-    let (mut keys, mut weights) = (evaluator.input(0)?.0, Vec::<Lwe<Frame>>::new());
+    let (mut keys, mut weights) = (evaluator.input(0)?.0, Vec::<Lwe<FrameKey>>::new());
     let mut stages = Vec::new();
     for (stage, dependencies) in dependencies.iter().enumerate() {
         let round = evaluator.round(stage)?;

@@ -4,14 +4,14 @@ use num_complex::Complex64;
 use serde::{Deserialize, Serialize};
 
 use super::keys::PadKeys;
-use crate::fhe::{Frame, Lwe};
+use crate::fhe::{FrameKey, Lwe};
 use crate::plan::Schedule;
 
 #[derive(Clone, Serialize, Deserialize)]
 pub(crate) struct ShotResult {
     /// Each output bit XORed with its key.
     pub padded: Vec<bool>,
-    pub keys: Vec<Lwe<Frame>>,
+    pub keys: Vec<Lwe<FrameKey>>,
     /// Qubits cannot be filed.
     #[serde(skip)]
     pub state: Option<PaddedState>,
@@ -22,7 +22,7 @@ pub(crate) struct ShotResult {
 pub(crate) struct PaddedState {
     pub amplitudes: Vec<Complex64>,
     /// Each qubit's X and Z key.
-    pub keys: Vec<[Lwe<Frame>; 2]>,
+    pub keys: Vec<[Lwe<FrameKey>; 2]>,
 }
 
 impl ShotResult {

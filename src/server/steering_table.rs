@@ -5,7 +5,7 @@ use rayon::prelude::*;
 
 use super::batch::{Batch, Site, check_size, write};
 use super::evaluator::Evaluator;
-use super::layout::{Layout, PlacedGadget};
+use super::layout::{BitLayout, PlacedGadget};
 use crate::error::Error;
 use crate::gadget::Scheme;
 use crate::gadget::pattern::{Node, Part};
@@ -48,8 +48,8 @@ impl Dependencies {
             if bits > u64::from(MAX_STEER_BITS) {
                 return Err(Error::Unsupported(format!(
                     "this circuit has {} rounds, and by round {} its gadgets depend on {bits} earlier outcomes; a \
-                     steering table can branch on at most {MAX_STEER_BITS}. Use --params toy with --gadget bb84 and \
-                     --client source, which needs no such table, or `export --dialect extern`, or the simulator",
+                     steering table can branch on at most {MAX_STEER_BITS}. Use [params = toy] with [gadget = bb84] and \
+                     [client = source], which needs no such table, or [dialect = extern], or the simulator",
                     schedule.rounds(),
                     index + 1
                 )));
@@ -100,7 +100,7 @@ pub(super) fn build(evaluator: &mut Evaluator<'_>, ancillas: u32) -> Result<Batc
     Ok(Batch { segment, registers: layout.registers(), externs: Vec::new(), layout })
 }
 
-fn tabulate(evaluator: &mut Evaluator<'_>, dependencies: &Dependencies) -> Result<Layout, Error> {
+fn tabulate(evaluator: &mut Evaluator<'_>, dependencies: &Dependencies) -> Result<BitLayout, Error> {
     let (schedule, nodes) = (evaluator.schedule, evaluator.scheme.nodes());
     // The keys as they would be for each value of the steering bits so far. Other gadgets'
     // byproducts cancel in every X key, so they are left out.
@@ -149,5 +149,5 @@ fn tabulate(evaluator: &mut Evaluator<'_>, dependencies: &Dependencies) -> Resul
         worlds.par_iter_mut().for_each(|keys| round.carry(keys));
         stages.push(placed);
     }
-    Ok(Layout::new(schedule.records, nodes, stages))
+    Ok(BitLayout::new(schedule.records, nodes, stages))
 }

@@ -7,7 +7,7 @@ use qfhe_backend::{Bit, Op, Qubit, Segment};
 
 use crate::gadget::pattern::{Node, Placement};
 use crate::gadget::{Arrival, Client, Design, Gadget, InputState, Scheme, basis_state};
-use crate::plan::{Rotation, RotationAngle, Schedule, Stage, Step};
+use crate::plan::{PlainStep, Rotation, RotationAngle, Schedule, Stage};
 
 pub(super) struct Writer {
     scheme: Scheme,
@@ -52,7 +52,7 @@ impl Writer {
         self.steps(segment, &stage.steps[index.checked_sub(1).map_or(0, after)..after(index)]);
     }
 
-    pub fn steps(&self, segment: &mut Segment, steps: &[Step]) {
+    pub fn steps(&self, segment: &mut Segment, steps: &[PlainStep]) {
         if !steps.is_empty() {
             self.comment(segment, || "EVALUATION by the server: steps that need no gadget".into());
         }

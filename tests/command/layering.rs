@@ -51,3 +51,41 @@ fn only_the_classical_layer_names_tfhe() {
         assert_free_of(&format!("src/{folder}"), &["tfhe::", "tfhe_fft"]);
     }
 }
+
+#[test]
+fn the_librarys_messages_name_no_flag() {
+    for folder in ["plan", "server", "client", "protocol", "files", "job", "estimate"] {
+        assert_free_of(&format!("src/{folder}"), &[" --", "\"--"]);
+    }
+}
+
+/// Each module may import only those before it.
+fn assert_imports_point_one_way(folder: &str, order: &[&str]) {
+    for (place, module) in order.iter().enumerate() {
+        let is_part = |path: &str| {
+            let inside = Path::new(path).strip_prefix(project(folder)).unwrap();
+            (inside.starts_with(module) || inside == Path::new(&format!("{module}.rs")))
+                && !inside.to_string_lossy().contains("tests")
+        };
+        let parts: Vec<_> = sources(&project(folder)).into_iter().filter(|(path, _)| is_part(path)).collect();
+        assert!(!parts.is_empty(), "{module}");
+        for (path, source) in parts {
+            for line in source.lines().filter(|line| line.starts_with("use crate::")) {
+                let imports =
+                    |later: &&&str| line.split(|letter: char| !letter.is_alphabetic()).nth(3) == Some(later);
+                assert_eq!(order[place + 1..].iter().find(imports), None, "{path}");
+            }
+        }
+    }
+}
+
+#[test]
+fn imports_make_no_circle() {
+    let library = [
+        "error", "control", "circuit", "plan", "qasm", "fhe", "gadget", "budget", "files", "server",
+        "client", "protocol", "estimate", "job",
+    ];
+    assert_imports_point_one_way("src", &library);
+    let core = ["circuit", "check", "print", "listing", "rotation", "steps", "route", "native", "compile"];
+    assert_imports_point_one_way("backends/core/src", &core);
+}

@@ -138,7 +138,7 @@ fn the_input_is_called_hidden_only_where_it_is() {
 fn circuit_privacy_counts_the_gadgets_angle_errors() {
     let sandbox = Sandbox::new();
     // The measured deviations of docs/parameters.md. A mean error moves a state by 0.4 of that.
-    for (gadget, deviation) in [("claw", 1.9e-4), ("bb84", 3.3e-4)] {
+    for (gadget, deviation) in [("claw", 2.0e-4), ("bb84", 3.2e-4)] {
         sandbox.succeeds(&format!("keygen --keys cyclic --gadget {gadget} --force"));
         sandbox.succeeds("encrypt --circuit toffoli.qasm --shots 2");
         let report = sandbox.json("eval toffoli.qasm --circuit-private --force");

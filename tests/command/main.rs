@@ -4,6 +4,7 @@ mod damaged_files;
 mod export;
 mod layering;
 mod leaks;
+mod library;
 mod old_files;
 mod paper;
 mod parties;

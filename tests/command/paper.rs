@@ -42,7 +42,7 @@ fn draw_shows_the_leaves_their_key_and_the_phase_adding_up() {
     assert_eq!([&drawing["key"], &drawing["sums"]], [&json!([0, -1, 1]), &json!([2, 2, 5, 6])]);
     for (flags, words) in [
         ("--leaves 0,1", "a word for each leaf"),
-        ("--leaves 0,x", "0, 1, + or -"),
+        ("--leaves 0,x --ciphertext 1,1", "0, 1, + or -"),
         ("--gadget bb84 --modulus 4", "not below the modulus"),
         ("--gadget bb84 --key 1,0", "for the hose"),
         ("--gadget hose --leaves 0", "--gadget bb84"),

@@ -20,10 +20,25 @@ pub enum Mode<'a> {
     Batch(&'a dyn Queue),
 }
 
+impl std::fmt::Debug for Mode<'_> {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.write_str(match self {
+            Self::Live(_) => "Live(..)",
+            Self::Batch(_) => "Batch(..)",
+        })
+    }
+}
+
 /// A back end that keeps its qubits between segments.
 pub trait Live: Sync {
     /// Starts the shot of this number, with every qubit in |0>.
     fn start(&self, shot: u64) -> Result<Box<dyn Shot>, Error>;
+
+    /// As [`Self::start`], for a circuit whose gates are only meant to be right to within this probability.
+    /// A simulator may neglect entanglement that is weaker than that.
+    fn start_within(&self, shot: u64, _tolerance: f64) -> Result<Box<dyn Shot>, Error> {
+        self.start(shot)
+    }
 
     /// How many shots may be under way at once, if each may entangle so many qubits.
     fn shots_at_once(&self, _entangled_qubits: u32) -> usize {

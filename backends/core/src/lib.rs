@@ -9,22 +9,30 @@
 //! - A [`Recorder`] turns segments into a program, and a [`Transcript`] prints them as they run.
 
 mod backend;
+mod check;
+mod circuit;
 mod compile;
 mod device;
+mod dialect;
 mod error;
 mod gate;
+mod listing;
 mod native;
 mod op;
 mod print;
 mod program;
 mod readout;
 mod recorder;
+mod rotation;
 mod route;
 mod segment;
+mod stats;
+mod steps;
 
 pub use backend::{Backend, JobId, JobStatus, Live, Mode, Queue, Shot, Submission};
-pub use compile::{Compiled, Dialect, Stats};
+pub use compile::Compiled;
 pub use device::{Device, FeedForward, NativeGates};
+pub use dialect::Dialect;
 pub use error::Error;
 pub use gate::{Gate, PairGate};
 pub use op::{Bit, Condition, Op, Qubit};
@@ -33,3 +41,4 @@ pub use program::{ExternCall, Program, Register};
 pub use readout::Readout;
 pub use recorder::Recorder;
 pub use segment::{Access, Preparation, Sealed, Segment};
+pub use stats::Stats;

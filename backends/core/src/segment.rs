@@ -17,6 +17,7 @@ pub trait Preparation: Send + Sync {
 pub struct Sealed(Box<dyn Preparation>);
 
 /// The right to open a [`Sealed`] preparation. Only [`Shot::run`] is handed one.
+#[derive(Debug)]
 pub struct Access(());
 
 impl Sealed {

@@ -52,3 +52,16 @@ pub fn check_submission(submission: Submission<'_>) -> Result<(), Error> {
     }
     Ok(())
 }
+
+/// These hold credentials, or may quote them, so their debug output is only their name.
+macro_rules! debug_by_name {
+    ($($name:ident),*) => {$(
+        impl std::fmt::Debug for $name {
+            fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+                f.debug_struct(stringify!($name)).finish_non_exhaustive()
+            }
+        }
+    )*};
+}
+
+debug_by_name!(Client, Environment, Reply, Request, Secrets);

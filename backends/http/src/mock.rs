@@ -10,7 +10,7 @@ use serde_json::Value;
 use crate::Reply;
 
 /// What the mock does with a request.
-#[derive(Clone)]
+#[derive(Clone, Debug)]
 pub enum Answer {
     /// Replies.
     Reply(Reply),
@@ -152,4 +152,10 @@ pub fn isolated(variables: &[(&str, &str)], body: impl FnOnce()) {
     let report = String::from_utf8_lossy(&output.stdout);
     assert!(output.status.success() && report.contains("1 passed"), "{report}");
     assert!(stray.seen("").is_empty(), "{:?}", stray.seen(""));
+}
+
+impl std::fmt::Debug for Mock {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.debug_struct("Mock").field("url", &self.url).finish_non_exhaustive()
+    }
 }

@@ -23,18 +23,20 @@ const MOST_SHOTS_AT_ONCE: usize = 1024;
 pub struct Simulator {
     generator: ChaCha8Rng,
     noise: Noise,
-    limits: Limits,
+    max_entangled: u32,
+    tolerance: Option<f64>,
     /// The bits of an `f64`, which for numbers from 0 up have the numbers' own order.
     collapsed_weight: Arc<AtomicU64>,
 }
 
 impl Simulator {
-    /// An exact simulator without noise, seeded by the operating system.
+    /// A simulator without noise, seeded by the operating system.
     pub fn new() -> Self {
         Self {
             generator: ChaCha8Rng::from_os_rng(),
             noise: Noise::default(),
-            limits: Limits { max_entangled: u32::MAX, tolerance: 0.0 },
+            max_entangled: u32::MAX,
+            tolerance: None,
             collapsed_weight: Arc::default(),
         }
     }
@@ -54,14 +56,15 @@ impl Simulator {
     /// Refuses, with [`Error::TooLarge`], to hold more than so many qubits in one state vector.
     /// Qubits that are copies of each other in the Z basis count as one.
     pub fn with_max_entangled(mut self, qubits: u32) -> Self {
-        self.limits.max_entangled = qubits;
+        self.max_entangled = qubits;
         self
     }
 
     /// Allows the one approximation: before a group grows past 16 qubits, those of its qubits that
-    /// are within this probability of a basis state are measured. The default, 0, turns it off.
+    /// are within this probability of a basis state are measured. 0 turns it off. Without this
+    /// call it is off too, unless a shot is begun by [`Live::start_within`].
     pub fn with_tolerance(mut self, weight: f64) -> Self {
-        self.limits.tolerance = weight;
+        self.tolerance = Some(weight);
         self
     }
 
@@ -80,7 +83,11 @@ impl Default for Simulator {
 
 impl fmt::Debug for Simulator {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_struct("Simulator").field("noise", &self.noise).field("limits", &self.limits).finish()
+        f.debug_struct("Simulator")
+            .field("noise", &self.noise)
+            .field("max_entangled", &self.max_entangled)
+            .field("tolerance", &self.tolerance)
+            .finish()
     }
 }
 
@@ -92,14 +99,20 @@ impl Backend for Simulator {
 
 impl Live for Simulator {
     fn start(&self, shot: u64) -> Result<Box<dyn Shot>, Error> {
+        self.start_within(shot, 0.0)
+    }
+
+    fn start_within(&self, shot: u64, tolerance: f64) -> Result<Box<dyn Shot>, Error> {
+        let limits =
+            Limits { max_entangled: self.max_entangled, tolerance: self.tolerance.unwrap_or(tolerance) };
         let mut generator = self.generator.clone();
         generator.set_stream(shot);
-        let register = Register::new(self.limits, Dice::new(generator));
+        let register = Register::new(limits, Dice::new(generator));
         Ok(Box::new(SimulatedShot::new(register, self.noise, Arc::clone(&self.collapsed_weight))))
     }
 
     fn shots_at_once(&self, entangled_qubits: u32) -> usize {
-        let widest = entangled_qubits.min(self.limits.max_entangled);
+        let widest = entangled_qubits.min(self.max_entangled);
         (1 << SHARED_BUDGET_QUBITS.saturating_sub(widest)).min(MOST_SHOTS_AT_ONCE)
     }
 }

@@ -14,7 +14,7 @@ pub(super) fn assert_matches(step: &str, measured: f64, variance: f64) {
     assert!((0.75..noise::SAFETY).contains(&ratio), "{step}: measured / formula = {ratio}");
 }
 
-fn bit_errors(secret: &RingSecret<Frame>, bits: &[Lwe<Frame>]) -> f64 {
+fn bit_errors(secret: &RingSecret<FrameKey>, bits: &[Lwe<FrameKey>]) -> f64 {
     deviation(bits.iter().enumerate().map(|(i, bit)| error(secret.phase(bit), HALF.times(i % 2 == 1))))
 }
 
@@ -86,7 +86,7 @@ fn claw_angle_error(chain: &KeyChain) -> f64 {
 
 #[test]
 fn a_hose_gate_fails_less_than_once_in_2_to_the_64() {
-    for params in Params::ALL {
+    for &params in Params::ALL {
         assert!(noise::hose_failure_log2(params.spec()) < -64.0);
     }
 }

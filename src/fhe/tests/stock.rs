@@ -16,7 +16,30 @@ fn sizes(decomposition: Decomposition) -> (DecompositionBaseLog, DecompositionLe
 }
 
 fn expanded<K>(rings: &SeededRings<K>) -> Vec<u64> {
-    (0..rings.len()).flat_map(|i| rings.get(i).0.into_container()).collect()
+    (0..rings.len()).flat_map(|i| rings.get(i).0).collect()
+}
+
+fn lwe<Word: UnsignedInteger>(words: &[Word]) -> LweCiphertextOwned<Word> {
+    LweCiphertext::from_container(words.to_vec(), CiphertextModulus::new_native())
+}
+
+fn glwe_of<K>(packed: &Packed<K>) -> GlweCiphertextOwned<u64> {
+    GlweCiphertext::from_container(packed.0.to_vec(), PolynomialSize(DEGREE), CiphertextModulus::new_native())
+}
+
+#[test]
+fn extraction_and_decryption_are_the_stock_ones() {
+    let (secret, packed) = (
+        chain(Params::Std128).ring(Level(0)),
+        Packed::from_words([random_words(1), random_words(2)].concat()),
+    );
+    for coefficient in [0, 1, 1000, DEGREE - 1] {
+        let (ours, mut stock) = (packed.extract(coefficient), lwe(&[0; DEGREE + 1]));
+        extract_lwe_sample_from_glwe_ciphertext(&glwe_of(&packed), &mut stock, MonomialDegree(coefficient));
+        assert_eq!(lwe(&ours.0), stock);
+        let key = LweSecretKey::from_container(&secret.coefficients[..]);
+        assert_eq!(secret.phase(&ours).0, decrypt_lwe_ciphertext(&key, &stock).0);
+    }
 }
 
 fn stock_product(left: &[u64], right: &[u64]) -> Vec<u64> {
@@ -75,8 +98,13 @@ fn a_chosen_sum_equals_the_sum_of_extracted_samples() {
 
 #[test]
 fn the_keyswitch_is_the_stock_one() {
-    let chain = chain(Params::Std128);
-    let (spec, level, bits) = (chain.params.spec(), level(&chain), alternating_bits(&chain, 3));
+    check_keyswitch(Params::Std128, 30);
+    check_keyswitch(Params::Toy, 2000);
+}
+
+fn check_keyswitch(params: Params, count: usize) {
+    let chain = chain(params);
+    let (spec, level, bits) = (chain.params.spec(), level(&chain), alternating_bits(&chain, count));
     let ((base, levels), size) = (sizes(spec.keyswitch), LweSize(spec.small_dimension + 1));
     let key = LweKeyswitchKey::from_container(
         &level.frame_to_small.rows[..],
@@ -87,8 +115,8 @@ fn the_keyswitch_is_the_stock_one() {
     );
     for (bit, ours) in bits.iter().zip(level.to_small(&bits)) {
         let mut stock = LweCiphertext::new(0u32, size, CiphertextModulus::new_native());
-        keyswitch_lwe_ciphertext_with_scalar_change(&key, &bit.0, &mut stock);
-        assert_eq!(ours.0, stock);
+        keyswitch_lwe_ciphertext_with_scalar_change(&key, &lwe(&bit.0), &mut stock);
+        assert_eq!(lwe(&ours.0), stock);
     }
 }
 
@@ -114,12 +142,14 @@ fn the_stock_bootstrap_and_ring_keyswitch_agree_on_our_keys() {
     let vector = Packed::<Ring>::trivial(DEGREE, |i| Turns((i as u64) << 52));
     let inputs = level.to_small(&alternating_bits(&chain, 4));
     for (input, ours) in inputs.iter().zip(level.bootstrap(&inputs, vec![vector.clone(); 4])) {
-        let mut stock = Lwe::zero(DEGREE);
-        programmable_bootstrap_lwe_ciphertext(&input.0, &mut stock.0, &vector.0, &fourier);
+        let mut stock = lwe(&[0; DEGREE + 1]);
+        programmable_bootstrap_lwe_ciphertext(&lwe(&input.0), &mut stock, &glwe_of(&vector), &fourier);
+        let stock = Lwe::from_words(stock.into_container());
         assert!(error(ring.phase(&ours), ring.phase(&stock)).abs() < 10.0 * noise::bootstrap(spec).sqrt());
 
-        let mut switched = Packed::from_words(vec![0; 2 * DEGREE]);
-        keyswitch_glwe_ciphertext(&to_next, &ours.embed().0, &mut switched.0);
+        let mut switched = glwe_of(&vector);
+        keyswitch_glwe_ciphertext(&to_next, &glwe_of(&ours.embed()), &mut switched);
+        let switched = Packed::from_words(switched.into_container());
         let next = chain.frame(Level(1));
         let gap = error(next.phase(&level.ring_to_next(&ours)), next.phase(&switched.extract(0)));
         assert!(gap.abs() < 10.0 * noise::recrypt(spec).sqrt());

@@ -18,7 +18,7 @@ use super::hose::{Hose, HoseState};
 use super::hose_graph::{HoseGraph, Link, vertex};
 use super::pattern::{Node, Pattern, Placement};
 use super::{HoseProgram, MaProgram};
-use crate::fhe::{EvaluationLevel, Frame, HALF, Kept, KeyChain, Keys, Level, Lwe, Params, Seed};
+use crate::fhe::{EvaluationLevel, FrameKey, HALF, Kept, KeyChain, Keys, Level, Lwe, Params, Seed};
 
 const WIRE: Qubit = Qubit(0);
 
@@ -119,12 +119,12 @@ impl RoundKeys {
         Self { chain, levels }
     }
 
-    fn encrypt(&self, bit: bool, stream: &mut impl Rng) -> Lwe<Frame> {
+    fn encrypt(&self, bit: bool, stream: &mut impl Rng) -> Lwe<FrameKey> {
         let seed = Seed::new(Some(stream.random()));
         self.chain.frame(Level(0)).encrypt(&seed, 1, Kept::ALL, |_, _| HALF.times(bit)).get(0).extract(0)
     }
 
-    fn decrypt(&self, byproduct: &Lwe<Frame>) -> bool {
+    fn decrypt(&self, byproduct: &Lwe<FrameKey>) -> bool {
         self.chain.frame(Level(2)).decrypt_bit(byproduct)
     }
 }

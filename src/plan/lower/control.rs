@@ -9,7 +9,7 @@ use std::f64::consts::{FRAC_PI_4, PI, TAU};
 use qfhe_backend::{Gate, PairGate};
 
 use super::step::{Recipe, members, rewired};
-use super::{Builder, Step};
+use super::{Builder, GateStep};
 use crate::circuit::{Angle, Instruction, Parity, Wire};
 
 /// What flips a wire: a qubit or a classical bit.
@@ -25,7 +25,7 @@ pub(crate) struct Conjunctions(Vec<[Wire; 3]>);
 
 impl Builder {
     /// Applies steps whose qubits are `wires`, where all of `controls` are 1.
-    pub fn apply(&mut self, steps: &[Step], wires: &[Wire], controls: &[Wire]) {
+    pub fn apply(&mut self, steps: &[GateStep], wires: &[Wire], controls: &[Wire]) {
         if self.guard == Parity::ZERO {
             return;
         }
@@ -40,28 +40,30 @@ impl Builder {
         self.release(conjunctions);
     }
 
-    fn apply_step(&mut self, step: Step, wires: &[Wire], outer: &[Wire]) {
+    fn apply_step(&mut self, step: GateStep, wires: &[Wire], outer: &[Wire]) {
         let at = |index: u32| wires[index as usize];
         let with = |mask: u32| outer.iter().copied().chain(members(mask).map(at)).collect::<Vec<_>>();
         let is_certain = self.guard == Parity::ONE;
         let control_count = |mask: u32| outer.len() + mask.count_ones() as usize;
         match step {
-            Step::Frame(instruction) => self.push(rewired(instruction, |wire| at(wire.0))),
-            Step::Phase { angle, ones } => self.phase(angle, with(ones)),
-            Step::Spin { angle, target, controls } => self.spin(angle, at(target), with(controls)),
-            Step::Fixed { gate, target, controls: 0 } if outer.is_empty() && is_certain => {
+            GateStep::Frame(instruction) => self.push(rewired(instruction, |wire| at(wire.0))),
+            GateStep::Phase { angle, ones } => self.phase(angle, with(ones)),
+            GateStep::Spin { angle, target, controls } => self.spin(angle, at(target), with(controls)),
+            GateStep::Fixed { gate, target, controls: 0 } if outer.is_empty() && is_certain => {
                 self.push_gate(gate, at(target));
             }
-            Step::Fixed { gate: gate @ (Gate::X | Gate::Y), target, controls: 0 } if outer.is_empty() => {
+            GateStep::Fixed { gate: gate @ (Gate::X | Gate::Y), target, controls: 0 } if outer.is_empty() => {
                 self.pauli_if(gate, at(target), &self.guard.clone());
             }
-            Step::Fixed { gate: Gate::X, target, controls } if control_count(controls) == 1 && is_certain => {
+            GateStep::Fixed { gate: Gate::X, target, controls }
+                if control_count(controls) == 1 && is_certain =>
+            {
                 self.push_cx(with(controls)[0], at(target));
             }
-            Step::Swap { pair: [first, second], controls: 0 } if outer.is_empty() && is_certain => {
+            GateStep::Swap { pair: [first, second], controls: 0 } if outer.is_empty() && is_certain => {
                 self.push(Instruction::Pair(PairGate::Swap, at(first), at(second)));
             }
-            Step::Fixed { .. } | Step::Swap { .. } => {
+            GateStep::Fixed { .. } | GateStep::Swap { .. } => {
                 let mut recipe = Recipe::new(self);
                 recipe.diagonalised(step);
                 for step in recipe.steps {

@@ -5,7 +5,7 @@ use std::f64::consts::FRAC_PI_2;
 use num_complex::Complex64;
 use qfhe_backend::{Gate, PairGate};
 
-use super::Step;
+use super::GateStep;
 use crate::circuit::{Angle, Instruction};
 
 pub(super) type Block = [[Complex64; 2]; 2];
@@ -58,7 +58,7 @@ impl Matrix {
     }
 
     /// The product of the steps, or `None` if an angle is private.
-    pub(super) fn of(steps: &[Step], qubits: usize) -> Option<Self> {
+    pub(super) fn of(steps: &[GateStep], qubits: usize) -> Option<Self> {
         let mut matrix = Self::identity(1 << qubits);
         for &step in steps {
             matrix.apply(step)?;
@@ -67,32 +67,32 @@ impl Matrix {
     }
 
     /// Multiplies by a step on the left, or returns `None` if its angle is private.
-    pub(super) fn apply(&mut self, step: Step) -> Option<()> {
+    pub(super) fn apply(&mut self, step: GateStep) -> Option<()> {
         let angle = match step.angle() {
             Some(Angle::Private(_)) => return None,
             Some(Angle::Public(angle)) => angle,
             None => 0.0,
         };
         match step {
-            Step::Phase { ones, .. } => {
+            GateStep::Phase { ones, .. } => {
                 let rows = (0..).zip(&mut self.0).filter(|(index, _)| index & ones == ones);
                 rows.flat_map(|(_, row)| row).for_each(|entry| *entry *= Complex64::cis(angle));
             }
-            Step::Spin { target, controls, .. } => {
+            GateStep::Spin { target, controls, .. } => {
                 self.apply_block(phases(-angle / 2.0, angle / 2.0), target, controls)
             }
-            Step::Fixed { gate, target, controls } => self.apply_block(gate.matrix(), target, controls),
-            Step::Swap { pair: [a, b], controls } => {
+            GateStep::Fixed { gate, target, controls } => self.apply_block(gate.matrix(), target, controls),
+            GateStep::Swap { pair: [a, b], controls } => {
                 for (control, target) in [(a, b), (b, a), (a, b)] {
                     self.apply_block(Gate::X.matrix(), target, controls | 1 << control);
                 }
             }
-            Step::Frame(Instruction::Gate(gate, wire)) => self.apply_block(gate.matrix(), wire.0, 0),
-            Step::Frame(Instruction::Rotate(wire, _)) => self.apply_block(phases(0.0, angle), wire.0, 0),
-            Step::Frame(Instruction::Pair(PairGate::Cx, control, target)) => {
+            GateStep::Frame(Instruction::Gate(gate, wire)) => self.apply_block(gate.matrix(), wire.0, 0),
+            GateStep::Frame(Instruction::Rotate(wire, _)) => self.apply_block(phases(0.0, angle), wire.0, 0),
+            GateStep::Frame(Instruction::Pair(PairGate::Cx, control, target)) => {
                 self.apply_block(Gate::X.matrix(), target.0, 1 << control.0);
             }
-            Step::Frame(_) => return None,
+            GateStep::Frame(_) => return None,
         }
         Some(())
     }

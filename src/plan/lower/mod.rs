@@ -1,6 +1,6 @@
 //! Lowers gates, measurements and classical logic to the planner's instructions.
 //!
-//! A row of the gate [`table`] spells a gate as [`Step`]s, exact in global phase, so inverses, powers
+//! A row of the gate [`table`] spells a gate as [`GateStep`]s, exact in global phase, so inverses, powers
 //! and controls are worked out once for all gates. The [`Builder`] turns steps into instructions,
 //! under quantum controls and under a condition on measurement results.
 
@@ -21,5 +21,5 @@ mod word;
 pub(crate) use builder::{Builder, Resource};
 pub(crate) use matrix::Matrix;
 pub(crate) use power::{PowerError, whole_number};
-pub(crate) use step::Step;
+pub(crate) use step::GateStep;
 pub(crate) use word::Word;

@@ -3,7 +3,7 @@
 use std::f64::consts::{PI, TAU};
 
 use super::step::Recipe;
-use super::{Builder, Matrix, Resource, Step};
+use super::{Builder, GateStep, Matrix, Resource};
 use crate::circuit::Angle;
 
 /// The most steps that repeating a gate may give.
@@ -34,10 +34,10 @@ impl Builder {
     /// A gate on `qubits` qubits, to a power.
     pub fn raise(
         &mut self,
-        steps: Vec<Step>,
+        steps: Vec<GateStep>,
         qubits: usize,
         exponent: Angle,
-    ) -> Result<Vec<Step>, PowerError> {
+    ) -> Result<Vec<GateStep>, PowerError> {
         self.spend(Resource::Work, steps.len() as u64);
         let whole = whole_number(exponent);
         if !matches!(whole, Some(-1..=1))
@@ -61,13 +61,13 @@ impl Builder {
     }
 
     /// Scales the angles of a gate that is frames round a diagonal, private or not.
-    fn raise_diagonal(&mut self, steps: &[Step], exponent: Angle) -> Option<Vec<Step>> {
+    fn raise_diagonal(&mut self, steps: &[GateStep], exponent: Angle) -> Option<Vec<GateStep>> {
         let mut recipe = Recipe::new(self);
         for &step in steps {
             recipe.diagonalised(step);
         }
         let mut steps = recipe.steps;
-        let is_core = |step: &Step| !matches!(step, Step::Frame(_));
+        let is_core = |step: &GateStep| !matches!(step, GateStep::Frame(_));
         let Some(start) = steps.iter().position(is_core) else { return Some(Vec::new()) };
         let core = start..start + steps.iter().filter(|step| is_core(step)).count();
         if !steps[core.clone()].iter().all(is_core) {
@@ -75,21 +75,23 @@ impl Builder {
         }
         let mut diagonal = match steps[core.clone()] {
             _ if whole_number(exponent).is_some() => steps[core.clone()].to_vec(),
-            [Step::Phase { angle, ones }] => vec![Step::Phase { angle: self.unary(principal, angle), ones }],
-            [Step::Spin { angle, target, controls }] => {
+            [GateStep::Phase { angle, ones }] => {
+                vec![GateStep::Phase { angle: self.unary(principal, angle), ones }]
+            }
+            [GateStep::Spin { angle, target, controls }] => {
                 let spread = self.unary(|angle| principal(angle / 2.0) - principal(-angle / 2.0), angle);
                 let mean =
                     self.unary(|angle| (principal(angle / 2.0) + principal(-angle / 2.0)) / 2.0, angle);
                 vec![
-                    Step::Spin { angle: spread, target, controls },
-                    Step::Phase { angle: mean, ones: controls },
+                    GateStep::Spin { angle: spread, target, controls },
+                    GateStep::Phase { angle: mean, ones: controls },
                 ]
             }
             _ => return None,
         };
         diagonal.retain(|step| step.angle() != Some(Angle::Public(0.0)));
         for step in &mut diagonal {
-            if let Step::Phase { angle, .. } | Step::Spin { angle, .. } = step {
+            if let GateStep::Phase { angle, .. } | GateStep::Spin { angle, .. } = step {
                 // In half turns a Clifford or T gate stays exact under any exponent.
                 *angle = self.binary(|angle, exponent| (angle / PI * exponent) % 4.0 * PI, *angle, exponent);
             }
@@ -100,10 +102,10 @@ impl Builder {
 
     fn raise_matrix(
         &mut self,
-        steps: &[Step],
+        steps: &[GateStep],
         qubits: usize,
         exponent: Angle,
-    ) -> Result<Vec<Step>, PowerError> {
+    ) -> Result<Vec<GateStep>, PowerError> {
         let Angle::Public(exponent) = exponent else { return Err(PowerError::Private) };
         if qubits > Matrix::MAX_QUBITS {
             return Err(PowerError::TooWide);

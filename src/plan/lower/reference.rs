@@ -1,214 +1,27 @@
-//! A dense reference for tests: gates as textbook matrices, and the exact outcomes of a circuit.
-//! It shares nothing with the gate table.
+//! The exact outcomes of a circuit, by the tests' dense simulator.
 
 use std::collections::BTreeMap;
-use std::f64::consts::{FRAC_1_SQRT_2, FRAC_PI_2, FRAC_PI_4};
 
-use num_complex::Complex64;
+use qfhe_backend::{Op, Qubit};
+pub(crate) use qfhe_reference::{Dense, State, basis_state, collapse, probability, textbook};
 
 use crate::circuit::{Angle, Circuit, Instruction, Parity};
-
-const ZERO: Complex64 = Complex64::ZERO;
-const ONE: Complex64 = Complex64::ONE;
-const I: Complex64 = Complex64::I;
-
-pub(crate) type State = Vec<Complex64>;
-
-/// A matrix as rows. Its first qubit is the lowest bit of an index.
-#[derive(Clone, Debug)]
-pub(crate) struct Dense(pub Vec<State>);
-
-impl Dense {
-    fn from_fn(size: usize, entry: impl Fn(usize, usize) -> Complex64) -> Self {
-        Self((0..size).map(|row| (0..size).map(|column| entry(row, column)).collect()).collect())
-    }
-
-    pub fn diagonal(entries: &[Complex64]) -> Self {
-        Self::from_fn(entries.len(), |row, column| if row == column { entries[row] } else { ZERO })
-    }
-
-    pub fn qubits(&self) -> usize {
-        self.0.len().ilog2() as usize
-    }
-
-    /// This gate, and then `next`.
-    pub fn then(&self, next: &Self) -> Self {
-        Self::from_fn(self.0.len(), |row, column| {
-            next.0[row].iter().zip(&self.0).map(|(a, b)| a * b[column]).sum()
-        })
-    }
-
-    pub fn adjoint(&self) -> Self {
-        Self::from_fn(self.0.len(), |row, column| self.0[column][row].conj())
-    }
-
-    pub fn phased(&self, angle: f64) -> Self {
-        Self::from_fn(self.0.len(), |row, column| Complex64::cis(angle) * self.0[row][column])
-    }
-
-    /// With a new first qubit as a control.
-    pub fn controlled(&self, on: bool) -> Self {
-        let acts = |index: usize| index & 1 == usize::from(on);
-        Self::from_fn(2 * self.0.len(), |row, column| match acts(row) && acts(column) {
-            true => self.0[row / 2][column / 2],
-            false => f64::from(row == column).into(),
-        })
-    }
-
-    /// This gate on the first qubits, and `later` on those after.
-    fn beside(&self, later: &Self) -> Self {
-        let size = self.0.len();
-        Self::from_fn(size * later.0.len(), |row, column| {
-            self.0[row % size][column % size] * later.0[row / size][column / size]
-        })
-    }
-
-    /// exp(-i angle P / 2), for this matrix P whose square is 1.
-    fn rotation(&self, angle: f64) -> Self {
-        let (sin, cos) = (angle / 2.0).sin_cos();
-        Self::from_fn(self.0.len(), |row, column| {
-            cos * f64::from(row == column) - I * sin * self.0[row][column]
-        })
-    }
-
-    pub fn applied(&self, wires: &[usize], state: &State) -> State {
-        let spread = |local: usize| {
-            wires.iter().enumerate().map(|(bit, wire)| (local >> bit & 1) << wire).sum::<usize>()
-        };
-        let offsets: Vec<usize> = (0..self.0.len()).map(spread).collect();
-        let mask = offsets[offsets.len() - 1];
-        let mut result = state.clone();
-        for rest in (0..state.len()).filter(|index| index & mask == 0) {
-            for (row, offset) in self.0.iter().zip(&offsets) {
-                result[rest | offset] =
-                    row.iter().zip(&offsets).map(|(entry, from)| entry * state[rest | from]).sum();
-            }
-        }
-        result
-    }
-
-    pub fn equals_up_to_phase(&self, other: &Self) -> bool {
-        let pairs = || self.0.iter().flatten().zip(other.0.iter().flatten());
-        let phase = Complex64::cis(pairs().map(|(a, b)| a.conj() * b).sum::<Complex64>().arg());
-        self.0.len() == other.0.len() && pairs().all(|(a, b)| (a * phase - b).norm() < 1e-8)
-    }
-}
-
-/// The matrix of a gate, by the first of its names.
-pub(crate) fn textbook(name: &str, a: &[f64]) -> Dense {
-    let cis = Complex64::cis;
-    let square = |entries: [Complex64; 4]| Dense(entries.chunks(2).map(<[_]>::to_vec).collect());
-    let pauli = |first: &str, second: &str| textbook(first, &[]).beside(&textbook(second, &[]));
-    let exchange = |stay: Complex64, cross: Complex64| {
-        Dense::from_fn(4, |row, column| match (row, column) {
-            (0, 0) | (3, 3) => ONE,
-            (1, 1) | (2, 2) => stay,
-            (1, 2) | (2, 1) => cross,
-            _ => ZERO,
-        })
-    };
-    let phases_at = |size: usize, entries: &[(usize, Complex64)]| {
-        let entry = |index| entries.iter().find(|entry| entry.0 == index).map_or(ONE, |entry| entry.1);
-        Dense::diagonal(&(0..size).map(entry).collect::<Vec<_>>())
-    };
-    match name {
-        "gphase" => Dense::diagonal(&[cis(a[0])]),
-        "id" | "u0" => textbook("p", &[0.0]),
-        "x" => square([ZERO, ONE, ONE, ZERO]),
-        "y" => square([ZERO, -I, I, ZERO]),
-        "z" => square([ONE, ZERO, ZERO, -ONE]),
-        "h" => square([ONE, ONE, ONE, -ONE].map(|entry| entry * FRAC_1_SQRT_2)),
-        "s" => textbook("p", &[FRAC_PI_2]),
-        "t" => textbook("p", &[FRAC_PI_4]),
-        "sx" => square([ONE + I, ONE - I, ONE - I, ONE + I].map(|entry| entry / 2.0)),
-        "sdg" | "tdg" | "sxdg" => textbook(name.trim_end_matches("dg"), a).adjoint(),
-        "p" => Dense::diagonal(&[ONE, cis(a[0])]),
-        "rx" | "ry" | "rz" => textbook(&name[1..], a).rotation(a[0]),
-        "U" | "u" | "u3" => {
-            let (sin, cos) = (a[0] / 2.0).sin_cos();
-            square([cos.into(), -cis(a[2]) * sin, cis(a[1]) * sin, cis(a[1] + a[2]) * cos])
-        }
-        "u2" => textbook("u", &[FRAC_PI_2, a[0], a[1]]),
-        "gpi" => square([ZERO, cis(-a[0]), cis(a[0]), ZERO]),
-        "gpi2" => textbook("gpi", a).rotation(FRAC_PI_2),
-        "r" => textbook("gpi", &a[1..]).rotation(a[0]),
-        "ms" => textbook("gpi", a).beside(&textbook("gpi", &a[1..])).rotation(a[2]),
-        "cu" => textbook("u", a).phased(a[3]).controlled(true),
-        "cphaseshift00" => phases_at(4, &[(0, cis(a[0]))]),
-        "cphaseshift01" => phases_at(4, &[(2, cis(a[0]))]),
-        "cphaseshift10" => phases_at(4, &[(1, cis(a[0]))]),
-        "swap" => exchange(ZERO, ONE),
-        "iswap" => exchange(ZERO, I),
-        "pswap" => exchange(ZERO, cis(a[0])),
-        "xy" => exchange((a[0] / 2.0).cos().into(), I * (a[0] / 2.0).sin()),
-        "rxx" | "ryy" | "rzz" | "rzx" => pauli(&name[1..2], &name[2..]).rotation(a[0]),
-        "Rxxyyzz" => textbook("rxx", a).then(&textbook("ryy", &a[1..])).then(&textbook("rzz", &a[2..])),
-        "ZZ" => textbook("rzz", &[FRAC_PI_2]),
-        "ecr" => {
-            let (plus, minus) = (pauli("x", "id"), pauli("y", "x"));
-            Dense::from_fn(4, |row, column| (plus.0[row][column] - minus.0[row][column]) * FRAC_1_SQRT_2)
-        }
-        "rccx" => phases_at(8, &[(3, I), (5, -ONE), (7, -I)]).then(&textbook("ccx", a)),
-        "rc3x" => phases_at(16, &[(3, I), (7, -ONE), (11, -I)]).then(&textbook("c3x", a)),
-        "c3x" => textbook("cccx", a),
-        "c4x" => textbook("ccccx", a),
-        "c3sqrtx" => textbook("cccsx", a),
-        _ => textbook(name.strip_prefix('c').expect("a known gate"), a).controlled(true),
-    }
-}
-
-pub(crate) fn basis_state(qubits: usize, index: usize) -> State {
-    (0..1 << qubits).map(|other| f64::from(other == index).into()).collect()
-}
-
-pub(crate) fn probability(state: &State) -> f64 {
-    state.iter().map(Complex64::norm_sqr).sum()
-}
-
-/// Each possible result of measuring a wire, with the state that it leaves, unnormalised.
-pub(crate) fn collapse(state: &State, wire: usize, then_reset: bool) -> impl Iterator<Item = (bool, State)> {
-    let projector = move |from: usize| {
-        let to = if then_reset { 0 } else { from };
-        Dense::from_fn(2, |row, column| f64::from((row, column) == (to, from)).into())
-    };
-    let results = [false, true].map(|result| (result, projector(result.into()).applied(&[wire], state)));
-    results.into_iter().filter(|(_, state)| probability(state) > 1e-14)
-}
+use crate::plan::PlainStep;
 
 /// Every way that a circuit can run from a basis state: its records and its last state.
 pub(crate) fn histories(circuit: &Circuit, inputs: &[f64], start: usize) -> Vec<(Vec<bool>, State)> {
-    let formulas = circuit.formulas.evaluate(inputs);
-    let mut histories = vec![(Vec::new(), basis_state((circuit.qubits + circuit.ancillas) as usize, start))];
-    for instruction in &circuit.instructions {
-        let (gate, wires, condition) = match *instruction {
-            Instruction::Gate(gate, wire) => (textbook(gate.name(), &[]), vec![wire], None),
-            Instruction::Pair(gate, first, second) => (textbook(gate.name(), &[]), vec![first, second], None),
-            Instruction::Rotate(wire, Angle::Public(angle)) => (textbook("p", &[angle]), vec![wire], None),
+    let (formulas, mut ops) = (circuit.formulas.evaluate(inputs), Vec::new());
+    for &instruction in &circuit.instructions {
+        match instruction {
+            Instruction::Rotate(wire, Angle::Public(angle)) => ops.push(Op::Phase(Qubit(wire.0), angle)),
             Instruction::Rotate(wire, Angle::Private(id)) => {
-                (textbook("p", &[formulas[id.0 as usize]]), vec![wire], None)
+                ops.push(Op::Phase(Qubit(wire.0), formulas[id.0 as usize]))
             }
-            Instruction::PauliIf(gate, wire, record) => {
-                (textbook(gate.name(), &[]), vec![wire], Some(record))
-            }
-            Instruction::Measure(wire, _) | Instruction::Reset(wire) => {
-                let is_reset = matches!(instruction, Instruction::Reset(_));
-                let split = histories.iter().flat_map(|(records, state): &(Vec<bool>, _)| {
-                    collapse(state, wire.0 as usize, is_reset).map(|(result, state)| {
-                        (records.iter().copied().chain((!is_reset).then_some(result)).collect(), state)
-                    })
-                });
-                histories = split.collect();
-                continue;
-            }
-        };
-        let wires: Vec<usize> = wires.iter().map(|wire| wire.0 as usize).collect();
-        for (records, state) in &mut histories {
-            if condition.is_none_or(|record| records[record.0 as usize]) {
-                *state = gate.applied(&wires, state);
-            }
+            _ => PlainStep::of(instruction).unwrap().write(&mut ops),
         }
     }
-    histories
+    let start = basis_state((circuit.qubits + circuit.ancillas) as usize, start);
+    qfhe_reference::Circuit::of_ops(&ops, circuit.records as usize).histories(start, |qubit| qubit as usize)
 }
 
 /// The matrix of a circuit that measures nothing. Its ancillas must end in |0>.

@@ -9,7 +9,7 @@ use super::Builder;
 use crate::circuit::{Angle, Instruction, Wire};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) enum Step {
+pub(crate) enum GateStep {
     /// A change of basis. A gate's frames alone multiply to the identity, so they need no control.
     Frame(Instruction),
     /// e^(i angle) where all of `ones` are 1. With no wires it is a global phase.
@@ -34,7 +34,7 @@ pub(crate) enum Step {
     },
 }
 
-impl Step {
+impl GateStep {
     /// The most qubits that one list of steps can name.
     pub const MAX_QUBITS: usize = u32::BITS as usize;
 
@@ -100,7 +100,7 @@ pub(super) fn rewired(instruction: Instruction, place: impl Fn(Wire) -> Wire) ->
 /// Writes a list of steps, in the order in which they act.
 pub(super) struct Recipe<'a> {
     pub builder: &'a mut Builder,
-    pub steps: Vec<Step>,
+    pub steps: Vec<GateStep>,
 }
 
 impl<'a> Recipe<'a> {
@@ -108,21 +108,21 @@ impl<'a> Recipe<'a> {
         Self { builder, steps: Vec::new() }
     }
 
-    pub fn then(&mut self, step: Step) -> &mut Self {
+    pub fn then(&mut self, step: GateStep) -> &mut Self {
         self.steps.push(step);
         self
     }
 
     pub fn fixed(&mut self, gate: Gate, target: u32) -> &mut Self {
-        self.then(Step::Fixed { gate, target, controls: 0 })
+        self.then(GateStep::Fixed { gate, target, controls: 0 })
     }
 
     pub fn cx(&mut self, control: u32, target: u32) -> &mut Self {
-        self.then(Step::Fixed { gate: Gate::X, target, controls: 1 << control })
+        self.then(GateStep::Fixed { gate: Gate::X, target, controls: 1 << control })
     }
 
     pub fn phase(&mut self, angle: Angle, ones: u32) -> &mut Self {
-        self.then(Step::Phase { angle, ones })
+        self.then(GateStep::Phase { angle, ones })
     }
 
     /// exp(-i angle P / 2), where P is the product of `axes`, one for each qubit from 0 up.
@@ -130,7 +130,7 @@ impl<'a> Recipe<'a> {
         let target = axes.len() as u32 - 1;
         let mut frames: Vec<_> = (0..).zip(axes).flat_map(|(wire, axis)| eigenbasis(*axis, wire)).collect();
         frames.extend((0..target).map(|wire| Instruction::Pair(PairGate::Cx, Wire(wire), Wire(target))));
-        self.within(&frames, |inner| inner.then(Step::Spin { angle, target, controls: 0 }))
+        self.within(&frames, |inner| inner.then(GateStep::Spin { angle, target, controls: 0 }))
     }
 
     /// Changes basis by `frames`, does `middle`, and changes back.
@@ -139,18 +139,18 @@ impl<'a> Recipe<'a> {
         frames: &[Instruction],
         middle: impl FnOnce(&mut Self) -> &mut Self,
     ) -> &mut Self {
-        self.steps.extend(frames.iter().copied().map(Step::Frame));
+        self.steps.extend(frames.iter().copied().map(GateStep::Frame));
         middle(self);
         for &frame in frames.iter().rev() {
-            self.steps.push(Step::Frame(frame).inverse(self.builder));
+            self.steps.push(GateStep::Frame(frame).inverse(self.builder));
         }
         self
     }
 
     /// Adds a step as frames round a phase or a spin.
-    pub fn diagonalised(&mut self, step: Step) -> &mut Self {
+    pub fn diagonalised(&mut self, step: GateStep) -> &mut Self {
         match step {
-            Step::Fixed { gate, target, controls } => {
+            GateStep::Fixed { gate, target, controls } => {
                 let angle = match gate {
                     Gate::S => FRAC_PI_2,
                     Gate::Sdg => -FRAC_PI_2,
@@ -159,8 +159,8 @@ impl<'a> Recipe<'a> {
                 let ones = controls | 1 << target;
                 self.within(&eigenbasis(gate, target), |inner| inner.phase(Angle::Public(angle), ones))
             }
-            Step::Swap { pair: [first, target], controls } => {
-                let flip = Step::Fixed { gate: Gate::X, target, controls: controls | 1 << first };
+            GateStep::Swap { pair: [first, target], controls } => {
+                let flip = GateStep::Fixed { gate: Gate::X, target, controls: controls | 1 << first };
                 let frame = Instruction::Pair(PairGate::Cx, Wire(target), Wire(first));
                 self.within(&[frame], |inner| inner.diagonalised(flip))
             }

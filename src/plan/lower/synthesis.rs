@@ -7,14 +7,14 @@ use qfhe_backend::Gate;
 
 use super::power::principal;
 use super::step::{Recipe, eigenbasis, members};
-use super::{Builder, Matrix, Resource, Step};
+use super::{Builder, GateStep, Matrix, Resource};
 use crate::circuit::{Angle, Instruction, Wire};
 
 /// Entries and angles smaller than this are rounding error.
 const NEGLIGIBLE: f64 = 1e-11;
 
 impl Builder {
-    pub fn synthesise(&mut self, unitary: &Matrix) -> Vec<Step> {
+    pub fn synthesise(&mut self, unitary: &Matrix) -> Vec<GateStep> {
         let size = unitary.size();
         self.spend(Resource::Work, 64 + size.pow(4) as u64);
         let gray = |index: usize| index ^ index >> 1;
@@ -58,7 +58,7 @@ impl Recipe<'_> {
         let lag = if keep.norm() < NEGLIGIBLE { 0.0 } else { (keep / empty).arg() };
         let half_turns = (lag / PI).round();
         let sign = if half_turns == 0.0 { -2.0 } else { 2.0 };
-        let spin = |angle: f64| Step::Spin { angle: snapped(angle), target, controls };
+        let spin = |angle: f64| GateStep::Spin { angle: snapped(angle), target, controls };
         self.within(&flips, |inner| {
             inner.then(spin(lag - half_turns * PI));
             inner.within(&eigenbasis(Gate::Y, target), |inner| {

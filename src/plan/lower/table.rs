@@ -8,7 +8,7 @@ use qfhe_backend::Gate::{H, S, Sdg, X, Y, Z};
 use qfhe_backend::{Gate, PairGate};
 
 use super::step::{Recipe, eigenbasis};
-use super::{Builder, Step};
+use super::{Builder, GateStep};
 use crate::circuit::Angle::{self, Public};
 use crate::circuit::{Instruction, Wire};
 
@@ -27,7 +27,7 @@ const fn row(names: &'static [&'static str], shape: [usize; 3], spelling: Spelli
     Row { names, angles: shape[0], controls: shape[1], targets: shape[2], spelling }
 }
 
-const SWAP: Step = Step::Swap { pair: [0, 1], controls: 0 };
+const SWAP: GateStep = GateStep::Swap { pair: [0, 1], controls: 0 };
 
 /// Each row has its names, then `[angles, controls, targets]`.
 pub(crate) static ROWS: &[Row] = &[
@@ -109,7 +109,7 @@ pub(crate) fn find(name: &str) -> Option<&'static Row> {
 
 impl Row {
     /// The gate on its targets, with the global phase that Qiskit and Braket give it.
-    pub fn steps(&self, builder: &mut Builder, angles: &[Angle]) -> Vec<Step> {
+    pub fn steps(&self, builder: &mut Builder, angles: &[Angle]) -> Vec<GateStep> {
         let angles: Vec<Angle> = angles.iter().copied().map(reduced).collect();
         let mut recipe = Recipe::new(builder);
         (self.spelling)(&mut recipe, &angles);
@@ -152,10 +152,10 @@ impl Recipe<'_> {
         let skew = self.builder.binary(|phi, lambda| (lambda - phi) / 2.0, phi, lambda);
         let (minus_mean, tilt) = (self.builder.scaled(mean, -1.0), self.builder.scaled(theta, -0.5));
         let turn = |angle| Instruction::Rotate(Wire(0), angle);
-        self.then(Step::Frame(turn(skew))).fixed(X, 0).then(Step::Frame(turn(minus_mean)));
+        self.then(GateStep::Frame(turn(skew))).fixed(X, 0).then(GateStep::Frame(turn(minus_mean)));
         let [h, s, sdg] = [H, S, Sdg].map(|gate| Instruction::Gate(gate, Wire(0)));
         self.within(&[sdg, h, turn(tilt), h, s], |r| r.fixed(X, 0));
-        self.then(Step::Frame(turn(phi))).phase(mean, 0)
+        self.then(GateStep::Frame(turn(phi))).phase(mean, 0)
     }
 
     /// A spin about one axis a qubit, each at its azimuth from X towards Y.
@@ -177,7 +177,7 @@ impl Recipe<'_> {
     }
 
     fn hadamard(&mut self, wire: u32) -> &mut Self {
-        self.then(Step::Frame(Instruction::Gate(H, Wire(wire))))
+        self.then(GateStep::Frame(Instruction::Gate(H, Wire(wire))))
     }
 
     fn t_pair(&mut self, control: u32, target: u32) -> &mut Self {

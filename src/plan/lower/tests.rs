@@ -4,13 +4,13 @@ use num_complex::Complex64;
 
 use super::reference::{Dense, textbook, unitary};
 use super::table::{ROWS, Row, find};
-use super::{Builder, Matrix, Step};
+use super::{Builder, GateStep, Matrix};
 use crate::circuit::{Angle, Circuit, Instruction, Wire};
 
 const ANGLES: [f64; 4] = [0.7, -2.1, 4.4, 1.3];
 
 /// Lowers steps on the last `targets` qubits, controlled by those before.
-fn lowered(mut builder: Builder, steps: &[Step], controls: usize, targets: usize) -> Circuit {
+fn lowered(mut builder: Builder, steps: &[GateStep], controls: usize, targets: usize) -> Circuit {
     let wires: Vec<_> = (0..(controls + targets) as u32).map(Wire).collect();
     builder.apply(steps, &wires[controls..], &wires[..controls]);
     builder.finish(wires.len() as u32).unwrap()

@@ -146,7 +146,7 @@ fn another_key_is_refused_and_would_give_wrong_answers() {
         crate::evaluate(&plan, &other.evaluation_key(&plan), encrypt(), &Simulator::new()),
         Err(Error::Mismatch(_))
     ));
-    result.identity = other.identity();
+    result.owner.identity = other.identity();
     assert_eq!(other.decrypt(&result).unwrap().counts.len(), 8);
 }
 

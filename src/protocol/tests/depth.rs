@@ -76,7 +76,13 @@ fn plan_under(circuit: &Circuit, scheme: Scheme, noise: NoiseModel, statevector:
         noise,
         stays_within: &|_, _, _| true,
     };
-    Plan { scheme, planned: crate::plan::plan(circuit, &request).unwrap(), inputs: Vec::new() }
+    Plan {
+        scheme,
+        planned: crate::plan::plan(circuit, &request).unwrap(),
+        inputs: Vec::new(),
+        digest: circuit.digest,
+        synthesis_error: 0.0,
+    }
 }
 
 #[test]

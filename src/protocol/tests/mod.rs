@@ -32,11 +32,6 @@ fn plan(circuit: &Circuit, scheme: Scheme, statevector: bool) -> Plan {
 }
 
 fn run(plan: &Plan, input: &Input, shots: u64, seed: u64) -> Outcome {
-    let (simulator, seed) = (Simulator::new().with_seed(seed), Seed::new(Some(seed)));
-    let source = SecretKey::from_seed(plan.scheme, seed.derive("key", &[])).source(
-        plan,
-        input,
-        seed.derive("source", &[]),
-    );
-    super::run(plan, source.unwrap(), seed, shots, &simulator, &()).unwrap().0
+    let (runner, simulator) = (crate::Runner::new(plan.scheme, Some(seed)), Simulator::new().with_seed(seed));
+    runner.run(plan, input, shots, &simulator, Default::default()).unwrap().outcome
 }

@@ -1,7 +1,7 @@
 //! Random circuits, and their plain results from a dense simulation that shares no code with ours.
 
 use std::collections::BTreeMap;
-use std::f64::consts::{FRAC_1_SQRT_2, FRAC_PI_4};
+use std::f64::consts::FRAC_PI_4;
 
 use num_complex::Complex64;
 use qfhe_backend::{Gate, PairGate};
@@ -10,6 +10,7 @@ use rand::{Rng, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
 use crate::circuit::{Angle, Circuit, Instruction, Parity, Record, Wire};
+use crate::plan::lower::reference::{histories, probability};
 
 pub struct Generator {
     pub circuit: Circuit,
@@ -95,102 +96,17 @@ impl Generator {
     }
 }
 
-/// One history of measurements. The state's norm is its probability.
-#[derive(Clone)]
-struct Branch {
-    state: Vec<Complex64>,
-    records: Vec<bool>,
-}
-
-impl Branch {
-    fn map(&mut self, new: impl Fn(&[Complex64], usize) -> Complex64) {
-        self.state = (0..self.state.len()).map(|index| new(&self.state, index)).collect();
-    }
-
-    fn phase(&mut self, wire: Wire, phase: Complex64) {
-        self.map(|old, i| if bit(i, wire) { old[i] * phase } else { old[i] });
-    }
-
-    fn gate(&mut self, gate: Gate, wire: Wire) {
-        let flip = 1 << wire.0;
-        match gate {
-            Gate::X => self.map(|old, i| old[i ^ flip]),
-            Gate::Y => {
-                self.map(|old, i| old[i ^ flip] * if bit(i, wire) { Complex64::I } else { -Complex64::I })
-            }
-            Gate::Z => self.phase(wire, -Complex64::ONE),
-            Gate::S => self.phase(wire, Complex64::I),
-            Gate::Sdg => self.phase(wire, -Complex64::I),
-            Gate::H => self.map(|old, i| {
-                (old[i & !flip] + old[i | flip] * if bit(i, wire) { -1.0 } else { 1.0 }) * FRAC_1_SQRT_2
-            }),
-        }
-    }
-
-    fn given(&self, wire: Wire, value: bool) -> Self {
-        let mut branch = self.clone();
-        branch.map(|old, i| if bit(i, wire) == value { old[i] } else { Complex64::ZERO });
-        branch
-    }
-
-    fn apply(mut self, instruction: Instruction) -> Vec<Self> {
-        match instruction {
-            Instruction::Gate(gate, wire) => self.gate(gate, wire),
-            Instruction::PauliIf(gate, wire, record) if self.records[record.0 as usize] => {
-                self.gate(gate, wire)
-            }
-            Instruction::PauliIf(..) => {}
-            Instruction::Rotate(wire, Angle::Public(angle)) => self.phase(wire, Complex64::cis(angle)),
-            Instruction::Rotate(..) => panic!("the reference takes public angles"),
-            Instruction::Pair(PairGate::Cx, a, b) => {
-                self.map(|old, i| old[i ^ usize::from(bit(i, a)) << b.0])
-            }
-            Instruction::Pair(PairGate::Cz, a, b) => {
-                self.map(|old, i| if bit(i, a) && bit(i, b) { -old[i] } else { old[i] })
-            }
-            Instruction::Pair(PairGate::Swap, a, b) => {
-                self.map(|old, i| old[if bit(i, a) == bit(i, b) { i } else { i ^ 1 << a.0 ^ 1 << b.0 }])
-            }
-            Instruction::Measure(wire, _) => {
-                let records = |value| [&self.records[..], &[value]].concat();
-                return [false, true]
-                    .map(|value| Self { records: records(value), ..self.given(wire, value) })
-                    .to_vec();
-            }
-            Instruction::Reset(wire) => {
-                let mut flipped = self.given(wire, true);
-                flipped.gate(Gate::X, wire);
-                return vec![self.given(wire, false), flipped];
-            }
-        }
-        vec![self]
-    }
-}
-
-fn bit(index: usize, wire: Wire) -> bool {
-    index >> wire.0 & 1 == 1
-}
-
-fn branches(circuit: &Circuit, input: usize) -> Vec<Branch> {
-    let state =
-        (0..1 << circuit.qubits).map(|index| Complex64::from(f64::from(u8::from(index == input)))).collect();
-    let step = |branches: Vec<Branch>, &instruction| {
-        branches.into_iter().flat_map(|branch| branch.apply(instruction)).collect()
-    };
-    circuit.instructions.iter().fold(vec![Branch { state, records: Vec::new() }], step)
-}
-
 pub fn infidelity(circuit: &Circuit, input: usize, state: &[Complex64]) -> f64 {
-    let overlap: Complex64 =
-        branches(circuit, input)[0].state.iter().zip(state).map(|(plain, found)| plain.conj() * found).sum();
+    let plain = &histories(circuit, &[], input)[0].1;
+    let overlap: Complex64 = plain.iter().zip(state).map(|(plain, found)| plain.conj() * found).sum();
     (1.0 - overlap.norm_sqr()).abs()
 }
 
 pub fn probabilities(circuit: &Circuit, input: usize) -> BTreeMap<String, f64> {
     let mut probabilities = BTreeMap::new();
-    for Branch { state, records } in branches(circuit, input) {
+    for (records, state) in histories(circuit, &[], input) {
         let key = records.iter().rev().map(|&bit| if bit { '1' } else { '0' }).collect();
-        *probabilities.entry(key).or_default() += state.iter().map(Complex64::norm_sqr).sum::<f64>();
+        *probabilities.entry(key).or_default() += probability(&state);
     }
     probabilities
 }

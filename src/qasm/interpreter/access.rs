@@ -6,7 +6,7 @@ use super::Interpreter;
 use super::value::{BitPlace, Type, Value};
 use crate::circuit::Parity;
 use crate::qasm::ast::{Expression, ExpressionKind, Operator, Selector, Symbol};
-use crate::qasm::error::{Fault, Outcome, counted};
+use crate::qasm::error::{Checked, Fault, counted};
 use crate::qasm::limits;
 use crate::qasm::source::Span;
 
@@ -22,12 +22,12 @@ impl Selection {
         matches!(self, Self::One(_))
     }
 
-    fn pick<T: Clone>(&self, items: &[T], span: Span) -> Outcome<Vec<T>> {
+    fn pick<T: Clone>(&self, items: &[T], span: Span) -> Checked<Vec<T>> {
         let at = |index: i128| position(index, items.len(), span);
         let picked: Vec<T> = match *self {
             Self::One(index) => vec![items[at(index)?].clone()],
             Self::Set(ref indices) => {
-                indices.iter().map(|index| Ok(items[at(*index)?].clone())).collect::<Outcome<_>>()?
+                indices.iter().map(|index| Ok(items[at(*index)?].clone())).collect::<Checked<_>>()?
             }
             Self::Range { start, step, end } => {
                 let (first, last) = if step > 0 { (0, -1) } else { (-1, 0) };
@@ -43,7 +43,7 @@ impl Selection {
     }
 }
 
-fn position(index: i128, length: usize, span: Span) -> Outcome<usize> {
+fn position(index: i128, length: usize, span: Span) -> Checked<usize> {
     let from_start = if index < 0 { index + length as i128 } else { index };
     usize::try_from(from_start).ok().filter(|position| *position < length).ok_or_else(|| {
         Fault::invalid(span, format!("index {index} is out of range for {}", counted(length, "element")))
@@ -60,7 +60,7 @@ enum Place {
 }
 
 impl Interpreter {
-    pub(super) fn selection(&mut self, selector: &Selector, purpose: &str) -> Outcome<Selection> {
+    pub(super) fn selection(&mut self, selector: &Selector, purpose: &str) -> Checked<Selection> {
         match selector {
             Selector::Value(Expression { kind: ExpressionKind::List(items), span })
                 if items.len() > limits::WIDTH =>
@@ -70,7 +70,7 @@ impl Interpreter {
             Selector::Value(Expression { kind: ExpressionKind::List(items), .. }) => items
                 .iter()
                 .map(|item| self.integer(item, purpose))
-                .collect::<Outcome<_>>()
+                .collect::<Checked<_>>()
                 .map(Selection::Set),
             Selector::Value(index) => self.integer(index, purpose).map(Selection::One),
             Selector::Range(parts, span) => {
@@ -85,7 +85,7 @@ impl Interpreter {
     }
 
     /// The slot of a variable that may be used here, or `None` if no variable has the name.
-    pub(super) fn visible_slot(&self, name: Symbol, span: Span) -> Outcome<Option<usize>> {
+    pub(super) fn visible_slot(&self, name: Symbol, span: Span) -> Checked<Option<usize>> {
         let Some(slot) = self.scopes.find(name) else { return Ok(None) };
         let variable = self.scopes.get(slot);
         let is_state = variable.is_mutable || matches!(variable.value, Value::Qubit(_) | Value::Qubits(_));
@@ -103,11 +103,11 @@ impl Interpreter {
         Fault::invalid(span, format!("{} is not declared", self.quoted(name)))
     }
 
-    pub(super) fn read(&self, slot: usize, span: Span) -> Outcome<Value> {
+    pub(super) fn read(&self, slot: usize, span: Span) -> Checked<Value> {
         match &self.scopes.get(slot).value {
             Value::Alias(places, true) => self.read_bit(&places[0], span).map(Value::Bit),
             Value::Alias(places, false) => {
-                places.iter().map(|place| self.read_bit(place, span)).collect::<Outcome<_>>().map(Value::Bits)
+                places.iter().map(|place| self.read_bit(place, span)).collect::<Checked<_>>().map(Value::Bits)
             }
             value => Ok(value.clone()),
         }
@@ -121,7 +121,7 @@ impl Interpreter {
         })
     }
 
-    fn read_bit(&self, place: &BitPlace, span: Span) -> Outcome<Parity> {
+    fn read_bit(&self, place: &BitPlace, span: Span) -> Checked<Parity> {
         match self.element(place.slot, &place.path) {
             (Value::Bits(bits), _) => bits.get(place.bit).cloned(),
             (value, of) => value.stored_pattern(of).and_then(|bits| bits.into_iter().nth(place.bit)),
@@ -129,9 +129,9 @@ impl Interpreter {
         .ok_or_else(|| lost_bit(span))
     }
 
-    pub(super) fn index(&mut self, base: &Expression, selectors: &[Selector], span: Span) -> Outcome<Value> {
+    pub(super) fn index(&mut self, base: &Expression, selectors: &[Selector], span: Span) -> Checked<Value> {
         let selections: Vec<_> =
-            selectors.iter().map(|it| self.selection(it, "an index")).collect::<Outcome<_>>()?;
+            selectors.iter().map(|it| self.selection(it, "an index")).collect::<Checked<_>>()?;
         let slot = if let ExpressionKind::Name(name) = base.kind {
             self.visible_slot(name, base.span)?
         } else {
@@ -159,7 +159,7 @@ impl Interpreter {
     }
 
     /// The leading selections that each step into an array.
-    fn path(&self, slot: usize, selections: &[Selection], span: Span) -> Outcome<Vec<usize>> {
+    fn path(&self, slot: usize, selections: &[Selection], span: Span) -> Checked<Vec<usize>> {
         let mut path = Vec::new();
         while let (Some(Selection::One(index)), (Value::Array(items), _)) =
             (selections.get(path.len()), self.element(slot, &path))
@@ -169,7 +169,7 @@ impl Interpreter {
         Ok(path)
     }
 
-    fn select(&self, value: &Value, of: &Type, selection: &Selection, span: Span) -> Outcome<Value> {
+    fn select(&self, value: &Value, of: &Type, selection: &Selection, span: Span) -> Checked<Value> {
         let from_bits = |bits: &[Parity]| {
             let mut picked = selection.pick(bits, span)?;
             Ok(if selection.is_one() { Value::Bit(picked.remove(0)) } else { Value::Bits(picked) })
@@ -190,7 +190,7 @@ impl Interpreter {
         }
     }
 
-    fn place(&mut self, target: &Expression) -> Outcome<Place> {
+    fn place(&mut self, target: &Expression) -> Checked<Place> {
         let span = target.span;
         let (base, selectors) = match &target.kind {
             ExpressionKind::Index(base, selectors) => (&**base, &selectors[..]),
@@ -207,7 +207,7 @@ impl Interpreter {
             ));
         }
         let selections: Vec<_> =
-            selectors.iter().map(|it| self.selection(it, "an index")).collect::<Outcome<_>>()?;
+            selectors.iter().map(|it| self.selection(it, "an index")).collect::<Checked<_>>()?;
         let path = self.path(slot, &selections, span)?;
         let rest = &selections[path.len()..];
         let (mut places, mut is_one) = match (self.element(slot, &path).0, rest) {
@@ -226,7 +226,7 @@ impl Interpreter {
         Ok(Place::Bits(places, is_one))
     }
 
-    fn bit_places(&self, place: Place, span: Span) -> Outcome<(Vec<BitPlace>, bool)> {
+    fn bit_places(&self, place: Place, span: Span) -> Checked<(Vec<BitPlace>, bool)> {
         let (slot, path) = match place {
             Place::Bits(places, is_one) => return Ok((places, is_one)),
             Place::Whole(slot, path) => (slot, Rc::<[usize]>::from(path)),
@@ -238,7 +238,7 @@ impl Interpreter {
     }
 
     /// What `let` binds: qubits, or the places of bits, so that it follows later writes.
-    pub(super) fn alias(&mut self, expression: &Expression) -> Outcome<Value> {
+    pub(super) fn alias(&mut self, expression: &Expression) -> Checked<Value> {
         let value = self.evaluate(expression)?;
         if matches!(value, Value::Qubit(_) | Value::Qubits(_)) {
             return Ok(value);
@@ -263,7 +263,7 @@ impl Interpreter {
         target: &Expression,
         operator: Option<Operator>,
         source: &Expression,
-    ) -> Outcome {
+    ) -> Checked {
         let place = self.place(target)?;
         // `measure q -> c` has its target last.
         let span = if source.span.start < target.span.start {
@@ -295,7 +295,7 @@ impl Interpreter {
         Ok(())
     }
 
-    pub(super) fn element_mut(&mut self, slot: usize, path: &[usize]) -> Outcome<&mut Value> {
+    pub(super) fn element_mut(&mut self, slot: usize, path: &[usize]) -> Checked<&mut Value> {
         let (_, work) = self.scopes.write(slot);
         self.spend(work)?;
         Ok(path.iter().fold(self.scopes.write(slot).0, |value, index| match value {
@@ -304,7 +304,7 @@ impl Interpreter {
         }))
     }
 
-    fn write_bit(&mut self, place: &BitPlace, bit: Parity, span: Span) -> Outcome {
+    fn write_bit(&mut self, place: &BitPlace, bit: Parity, span: Span) -> Checked {
         if let Value::Bits(bits) = self.element_mut(place.slot, &place.path)? {
             *bits.get_mut(place.bit).ok_or_else(|| lost_bit(span))? = bit;
             return Ok(());

@@ -9,11 +9,11 @@ use super::statement::Flow;
 use super::value::{Type, Value};
 use crate::circuit::Parity;
 use crate::qasm::ast::{Block, Expression, Operator, Statement};
-use crate::qasm::error::{Fault, Outcome};
+use crate::qasm::error::{Checked, Fault};
 use crate::qasm::source::Span;
 
 impl Interpreter {
-    pub(super) fn run_if(&mut self, arms: &[(Expression, Block)], otherwise: &[Statement]) -> Outcome<Flow> {
+    pub(super) fn run_if(&mut self, arms: &[(Expression, Block)], otherwise: &[Statement]) -> Checked<Flow> {
         for (index, (expression, body)) in arms.iter().enumerate() {
             let condition = self.condition(expression)?;
             match condition.known() {
@@ -34,7 +34,7 @@ impl Interpreter {
         subject: &Expression,
         cases: &[(Vec<Expression>, Block)],
         default: &[Statement],
-    ) -> Outcome<Flow> {
+    ) -> Checked<Flow> {
         let value = self.evaluate(subject)?;
         if value.word().is_none() {
             return Err(self.unfit(&value, "a `switch`'s value", subject.span));
@@ -71,9 +71,9 @@ impl Interpreter {
         &mut self,
         condition: &Parity,
         body: &[Statement],
-        otherwise: impl FnOnce(&mut Self) -> Outcome<Flow>,
+        otherwise: impl FnOnce(&mut Self) -> Checked<Flow>,
         span: Span,
-    ) -> Outcome<Flow> {
+    ) -> Checked<Flow> {
         let outer = self.builder.guard.clone();
         let taken = self.builder.and(&outer, condition);
         let passed = self.builder.xor(&outer, &taken);
@@ -105,8 +105,8 @@ impl Interpreter {
     fn side(
         &mut self,
         guard: Parity,
-        run: impl FnOnce(&mut Self) -> Outcome<Flow>,
-    ) -> Outcome<(Flow, Writes)> {
+        run: impl FnOnce(&mut Self) -> Checked<Flow>,
+    ) -> Checked<(Flow, Writes)> {
         self.builder.guard = guard;
         self.scopes.begin_branch();
         let flow = run(self)?;
@@ -120,7 +120,7 @@ impl Interpreter {
         other: Value,
         declared: &Type,
         span: Span,
-    ) -> Outcome<Value> {
+    ) -> Checked<Value> {
         self.spend(chosen.weight())?;
         match (chosen, other) {
             (chosen, other) if chosen == other => Ok(chosen),
@@ -137,7 +137,7 @@ impl Interpreter {
                 let pairs = chosen.into_iter().zip(other);
                 let merged = pairs
                     .map(|(chosen, other)| self.merge(condition, chosen, other, declared.element(), span));
-                merged.collect::<Outcome<_>>().map(Value::Array)
+                merged.collect::<Checked<_>>().map(Value::Array)
             }
             (chosen, other) => {
                 let (Some(chosen), Some(other)) = (chosen.word(), other.word()) else {

@@ -13,7 +13,7 @@ use crate::qasm::ast::{
     BaseType, Expression, ExpressionKind, GateCall, GateDefinition, Modifier, Name, Role, Statement,
     StatementKind, Subroutine, Symbol,
 };
-use crate::qasm::error::{Fault, Outcome, Quoted, counted};
+use crate::qasm::error::{Checked, Fault, Quoted, counted};
 use crate::qasm::source::Span;
 
 /// What a statement stands inside.
@@ -26,7 +26,7 @@ struct Setting {
 }
 
 impl Interpreter {
-    pub(super) fn check_top_level(&mut self, statement: &Statement) -> Outcome {
+    pub(super) fn check_top_level(&mut self, statement: &Statement) -> Checked {
         // A call at the top level is sure to run, and is checked then.
         if matches!(statement.kind, StatementKind::Call(_)) {
             return Ok(());
@@ -36,7 +36,7 @@ impl Interpreter {
         self.foresee(cost)
     }
 
-    fn check(&mut self, statement: &Statement, setting: Setting) -> Outcome {
+    fn check(&mut self, statement: &Statement, setting: Setting) -> Checked {
         let misplaced =
             |place: &str| Err(Fault::invalid(statement.span, format!("this statement belongs {place}")));
         let is_global = match &statement.kind {
@@ -80,7 +80,7 @@ impl Interpreter {
         FEEDBACK_GATES.contains(&self.context.symbols.text(name)) && !self.gates.defined.contains_key(&name)
     }
 
-    fn check_call(&mut self, call: &GateCall, span: Span) -> Outcome {
+    fn check_call(&mut self, call: &GateCall, span: Span) -> Checked {
         if self.routines.contains_key(&call.name.symbol) || self.is_feedback_gate(call.name.symbol) {
             return Ok(());
         }
@@ -100,7 +100,7 @@ impl Interpreter {
         callee: &Callee,
         controls: Option<usize>,
         span: Span,
-    ) -> Outcome {
+    ) -> Checked {
         let (angles, qubits) = callee.shape();
         let mismatch = |wanted: usize, noun: &str, found: usize| {
             let (name, modified) =
@@ -123,7 +123,7 @@ impl Interpreter {
     }
 
     /// The file's own gate comes before a built-in one, from the end of its definition on.
-    pub(super) fn callee(&mut self, name: Name) -> Outcome<Callee> {
+    pub(super) fn callee(&mut self, name: Name) -> Checked<Callee> {
         let visible = self.gates.visible.unwrap_or(usize::MAX);
         if let Some(gate) = self.gates.defined.get(&name.symbol).filter(|gate| gate.earlier_gates < visible) {
             return Ok(Callee::Defined(Rc::clone(gate)));
@@ -155,7 +155,7 @@ impl Interpreter {
         &mut self,
         name: Name,
         parameters: impl Iterator<Item = Name>,
-    ) -> Outcome<HashSet<Symbol>> {
+    ) -> Checked<HashSet<Symbol>> {
         self.spend(256)?;
         if self.gates.defined.contains_key(&name.symbol) || self.routines.contains_key(&name.symbol) {
             return Err(self.redeclared(name));
@@ -167,7 +167,7 @@ impl Interpreter {
         }
     }
 
-    pub(super) fn define_gate(&mut self, definition: &Rc<GateDefinition>) -> Outcome {
+    pub(super) fn define_gate(&mut self, definition: &Rc<GateDefinition>) -> Checked {
         let GateDefinition { name, parameters, qubits, body } = &**definition;
         let own_names = self.check_new_name(*name, parameters.iter().chain(qubits).copied())?;
         let row = table::find(self.context.symbols.text(name.symbol));
@@ -205,7 +205,7 @@ impl Interpreter {
         Ok(())
     }
 
-    fn check_names(&self, expression: &Expression, own_names: &HashSet<Symbol>) -> Outcome {
+    fn check_names(&self, expression: &Expression, own_names: &HashSet<Symbol>) -> Checked {
         if let ExpressionKind::Name(name) = expression.kind
             && !own_names.contains(&name)
             && self.scopes.find(name).is_none()
@@ -216,7 +216,7 @@ impl Interpreter {
         expression.children().into_iter().try_for_each(|child| self.check_names(child, own_names))
     }
 
-    pub(super) fn define_subroutine(&mut self, definition: &Rc<Subroutine>) -> Outcome {
+    pub(super) fn define_subroutine(&mut self, definition: &Rc<Subroutine>) -> Checked {
         let Subroutine { name, parameters, result, body } = &**definition;
         self.check_new_name(*name, parameters.iter().map(|parameter| parameter.1))?;
         let routine = Routine {
@@ -224,7 +224,7 @@ impl Interpreter {
             parameters: parameters
                 .iter()
                 .map(|(type_name, _)| self.resolve(type_name))
-                .collect::<Outcome<_>>()?,
+                .collect::<Checked<_>>()?,
             result: result.as_ref().map(|type_name| self.resolve(type_name)).transpose()?,
             earlier_gates: self.gates.defined.len(),
             cost: self.cost(body),

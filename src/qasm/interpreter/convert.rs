@@ -7,7 +7,7 @@ use super::value::{MACHINE_WIDTH, Type, Value};
 use crate::circuit::{Angle, Parity};
 use crate::plan::lower::Word;
 use crate::qasm::ast::Expression;
-use crate::qasm::error::{Fault, Outcome, Quoted, counted};
+use crate::qasm::error::{Checked, Fault, Quoted, counted};
 use crate::qasm::source::Span;
 
 impl Interpreter {
@@ -33,20 +33,20 @@ impl Interpreter {
         Fault::invalid(span, format!("{} cannot be used as {purpose}", value.description()))
     }
 
-    pub(super) fn integer(&mut self, expression: &Expression, purpose: &str) -> Outcome<i128> {
+    pub(super) fn integer(&mut self, expression: &Expression, purpose: &str) -> Checked<i128> {
         let wanted_real = std::mem::take(&mut self.wants_real);
         let value = self.evaluate(expression)?;
         self.wants_real = wanted_real;
         value.known_integer().ok_or_else(|| self.unfit(&value, purpose, expression.span))
     }
 
-    pub(super) fn real(&mut self, expression: &Expression) -> Outcome<Angle> {
+    pub(super) fn real(&mut self, expression: &Expression) -> Checked<Angle> {
         let value = self.evaluate_for(expression, &Type::Float)?;
         value.angle().ok_or_else(|| self.unfit(&value, "an angle", expression.span))
     }
 
     /// Evaluates an expression that will be cast to `target`.
-    pub(super) fn evaluate_for(&mut self, expression: &Expression, target: &Type) -> Outcome<Value> {
+    pub(super) fn evaluate_for(&mut self, expression: &Expression, target: &Type) -> Checked<Value> {
         let wants_real = matches!(target.element(), Type::Float | Type::Angle(_));
         let wanted_real = std::mem::replace(&mut self.wants_real, wants_real);
         let value = self.evaluate(expression);
@@ -54,17 +54,17 @@ impl Interpreter {
         value
     }
 
-    pub(super) fn evaluate_as(&mut self, expression: &Expression, target: &Type) -> Outcome<Value> {
+    pub(super) fn evaluate_as(&mut self, expression: &Expression, target: &Type) -> Checked<Value> {
         let value = self.evaluate_for(expression, target)?;
         self.cast(value, target, expression.span)
     }
 
-    pub(super) fn condition(&mut self, expression: &Expression) -> Outcome<Parity> {
+    pub(super) fn condition(&mut self, expression: &Expression) -> Checked<Parity> {
         let value = self.evaluate(expression)?;
         self.truth(value, expression.span)
     }
 
-    pub(super) fn truth(&mut self, value: Value, span: Span) -> Outcome<Parity> {
+    pub(super) fn truth(&mut self, value: Value, span: Span) -> Checked<Parity> {
         match (value.word(), value.angle()) {
             (Some(word), _) => Ok(self.builder.equal(&word, &Word::constant(0)).negated()),
             (_, Some(Angle::Public(number))) => Ok(Parity::constant(number != 0.0)),
@@ -72,7 +72,7 @@ impl Interpreter {
         }
     }
 
-    pub(super) fn cast(&mut self, value: Value, target: &Type, span: Span) -> Outcome<Value> {
+    pub(super) fn cast(&mut self, value: Value, target: &Type, span: Span) -> Checked<Value> {
         self.spend(target.size())?;
         match (target, value) {
             (Type::Any, value)
@@ -100,7 +100,7 @@ impl Interpreter {
             (Type::Array(element, _), Value::Array(items)) => items
                 .into_iter()
                 .map(|item| self.cast(item, element, span))
-                .collect::<Outcome<_>>()
+                .collect::<Checked<_>>()
                 .map(Value::Array),
             (_, value) => {
                 let wanted = match target {
@@ -115,7 +115,7 @@ impl Interpreter {
     }
 
     /// A register must have the width already, and a known integer must fit in it.
-    pub(super) fn exact_bits(&self, value: &Value, width: usize, span: Span) -> Outcome<Vec<Parity>> {
+    pub(super) fn exact_bits(&self, value: &Value, width: usize, span: Span) -> Checked<Vec<Parity>> {
         if matches!(value, Value::Bit(_) | Value::Bits(_) | Value::Turn { .. }) {
             let bits = value.pattern().unwrap_or_default();
             return if bits.len() == width {
@@ -141,7 +141,7 @@ impl Interpreter {
         width: Option<usize>,
         is_signed: bool,
         span: Span,
-    ) -> Outcome<Value> {
+    ) -> Checked<Value> {
         let value = match value {
             Value::Real(Angle::Public(number)) if number.abs() < 1e38 => Value::Int(number as i128),
             Value::Real(angle @ Angle::Private(_)) => {
@@ -169,7 +169,7 @@ impl Interpreter {
     }
 
     /// Rounds to the nearest multiple of a turn over 2^width, and to an even one on a tie.
-    pub(super) fn cast_angle(&self, value: &Value, width: usize, span: Span) -> Outcome<Value> {
+    pub(super) fn cast_angle(&self, value: &Value, width: usize, span: Span) -> Checked<Value> {
         let turns = match (value, value.angle()) {
             (Value::Turn { units, width: old }, _) if *old <= width => {
                 return Ok(Value::turn(i128::from(*units) << (width - old), width));

@@ -7,7 +7,7 @@ use crate::plan::lower::Resource;
 use crate::qasm::ast::{
     Expression, ExpressionKind, ForLoop, GateCall, Modifier, Selector, Statement, StatementKind,
 };
-use crate::qasm::error::Outcome;
+use crate::qasm::error::Checked;
 
 #[derive(Clone, Copy, Default)]
 pub(super) struct Cost {
@@ -43,7 +43,7 @@ fn is_literal(expression: &Expression) -> bool {
 }
 
 impl Interpreter {
-    pub(super) fn foresee(&mut self, cost: Cost) -> Outcome {
+    pub(super) fn foresee(&mut self, cost: Cost) -> Checked {
         self.builder.foresee(Resource::Gates, cost.gates);
         self.builder.foresee(Resource::Work, cost.work);
         self.spend(1)

@@ -7,7 +7,7 @@ use super::notes::Note;
 use super::value::{MACHINE_WIDTH, Type, Value};
 use crate::circuit::{Parity, Wire};
 use crate::qasm::ast::{BaseType, Declaration, Expression, Name, Role, TypeName};
-use crate::qasm::error::{Fault, Outcome};
+use crate::qasm::error::{Checked, Fault};
 use crate::qasm::limits;
 use crate::qasm::source::Span;
 
@@ -22,7 +22,7 @@ pub(super) struct Registers {
 }
 
 impl Interpreter {
-    fn size(&mut self, expression: &Expression, limit: usize, what: &str) -> Outcome<usize> {
+    fn size(&mut self, expression: &Expression, limit: usize, what: &str) -> Checked<usize> {
         match self.integer(expression, "a size")? {
             ..=0 => Err(Fault::invalid(expression.span, "a size must be at least 1")),
             size if size > limit as i128 => Err(Fault::limit(expression.span, limit, what)),
@@ -30,7 +30,7 @@ impl Interpreter {
         }
     }
 
-    pub(super) fn resolve(&mut self, type_name: &TypeName) -> Outcome<Type> {
+    pub(super) fn resolve(&mut self, type_name: &TypeName) -> Checked<Type> {
         let (limit, what) = match type_name.base {
             BaseType::Qubit => (limits::QUBITS, "qubits"),
             BaseType::Int => (limits::SIGNED_WIDTH, "bits in an `int`"),
@@ -65,7 +65,7 @@ impl Interpreter {
         value: Value,
         declared: Type,
         is_mutable: bool,
-    ) -> Outcome<usize> {
+    ) -> Checked<usize> {
         // A global holds its memory to the end, so it costs more.
         self.spend(value.weight() * if self.scopes.is_global() { 8 } else { 1 })?;
         self.scopes.declare(name.symbol, value, declared, is_mutable).ok_or_else(|| self.redeclared(name))
@@ -75,7 +75,7 @@ impl Interpreter {
         Fault::invalid(name.span, format!("{} is already declared", self.quoted(name.symbol)))
     }
 
-    pub(super) fn declare(&mut self, declaration: &Declaration, span: Span) -> Outcome {
+    pub(super) fn declare(&mut self, declaration: &Declaration, span: Span) -> Checked {
         let Declaration { role, type_name, name, value } = declaration;
         if type_name.dimensions.iter().any(Option::is_none) {
             return Err(Fault::invalid(
@@ -120,7 +120,7 @@ impl Interpreter {
         Ok(())
     }
 
-    fn input(&mut self, name: String, declared: &Type, span: Span) -> Outcome<Value> {
+    fn input(&mut self, name: String, declared: &Type, span: Span) -> Checked<Value> {
         self.spend(16 + name.len())?;
         if matches!(declared, Type::Angle(_) | Type::Int(_) | Type::Uint(_) | Type::Bit | Type::Bool) {
             self.notes.add(Note::InputAsGiven, span);
@@ -134,7 +134,7 @@ impl Interpreter {
             Type::Array(element, Some(length)) => {
                 let elements =
                     (0..*length).map(|index| self.input(format!("{name}[{index}]"), element, span));
-                elements.collect::<Outcome<_>>().map(Value::Array)
+                elements.collect::<Checked<_>>().map(Value::Array)
             }
             _ => Err(Fault::unsupported(
                 span,
@@ -144,14 +144,14 @@ impl Interpreter {
         }
     }
 
-    fn new_qubits(&mut self, count: usize, span: Span) -> Outcome<Rc<[Wire]>> {
+    fn new_qubits(&mut self, count: usize, span: Span) -> Checked<Rc<[Wire]>> {
         let first = self.registers.qubits;
         self.grow_to(first as usize + count, false, span)?;
         Ok((first..self.registers.qubits).map(Wire).collect())
     }
 
     /// As in Qiskit, `$n` is qubit n, and the circuit has every qubit up to the highest named.
-    pub(super) fn physical_qubit(&mut self, index: u32, span: Span) -> Outcome<Wire> {
+    pub(super) fn physical_qubit(&mut self, index: u32, span: Span) -> Checked<Wire> {
         if self.gates.is_inside() {
             return Err(
                 Fault::invalid(span, "a gate cannot use a physical qubit").help("pass it as an argument")
@@ -161,7 +161,7 @@ impl Interpreter {
         Ok(Wire(index))
     }
 
-    fn grow_to(&mut self, count: usize, are_physical: bool, span: Span) -> Outcome {
+    fn grow_to(&mut self, count: usize, are_physical: bool, span: Span) -> Checked {
         if self.registers.qubits > 0 && self.registers.are_physical != are_physical {
             let message = "physical qubits and declared qubits cannot be mixed";
             return Err(Fault::unsupported(span, message, "use `$n` everywhere, or nowhere"));
@@ -175,7 +175,7 @@ impl Interpreter {
     }
 
     /// The `output`s if there are any, or else the global bits. Single bits in a row make one register.
-    pub(super) fn final_registers(&self) -> Outcome<Vec<Vec<Parity>>> {
+    pub(super) fn final_registers(&self) -> Checked<Vec<Vec<Parity>>> {
         let Registers { has_measurement, bits, outputs, .. } = &self.registers;
         if !has_measurement {
             return Ok(Vec::new());
@@ -188,6 +188,6 @@ impl Interpreter {
             bits.ok_or_else(|| self.unfit(&variable.value, "an `output`", self.current))
         };
         let groups = slots.chunk_by(|first, second| is_single(first) && is_single(second));
-        groups.map(|group| Ok(group.iter().map(pattern).collect::<Outcome<Vec<_>>>()?.concat())).collect()
+        groups.map(|group| Ok(group.iter().map(pattern).collect::<Checked<Vec<_>>>()?.concat())).collect()
     }
 }

@@ -7,17 +7,17 @@ use super::value::{Type, Value};
 use crate::circuit::{Parity, Wire};
 use crate::plan::lower::Word;
 use crate::qasm::ast::{Expression, ExpressionKind, Operator, Symbol};
-use crate::qasm::error::{Fault, Outcome};
+use crate::qasm::error::{Checked, Fault};
 use crate::qasm::source::Span;
 
 impl Interpreter {
-    pub(super) fn evaluate(&mut self, expression: &Expression) -> Outcome<Value> {
+    pub(super) fn evaluate(&mut self, expression: &Expression) -> Checked<Value> {
         let value = self.deeper(|this| this.evaluate_kind(&expression.kind, expression.span))?;
         self.spend(value.weight())?;
         Ok(value)
     }
 
-    fn evaluate_kind(&mut self, kind: &ExpressionKind, span: Span) -> Outcome<Value> {
+    fn evaluate_kind(&mut self, kind: &ExpressionKind, span: Span) -> Checked<Value> {
         let constants = |bits: &[bool]| bits.iter().copied().map(Parity::constant).collect();
         match kind {
             ExpressionKind::Integer(value) => Ok(Value::Int(i128::from(*value))),
@@ -47,18 +47,18 @@ impl Interpreter {
         }
     }
 
-    fn list(&mut self, items: &[Expression]) -> Outcome<Value> {
-        items.iter().map(|item| self.evaluate(item)).collect::<Outcome<_>>().map(Value::Array)
+    fn list(&mut self, items: &[Expression]) -> Checked<Value> {
+        items.iter().map(|item| self.evaluate(item)).collect::<Checked<_>>().map(Value::Array)
     }
 
-    fn named(&mut self, name: Symbol, span: Span) -> Outcome<Value> {
+    fn named(&mut self, name: Symbol, span: Span) -> Checked<Value> {
         if let Some(slot) = self.visible_slot(name, span)? {
             return self.read(slot, span);
         }
         built_in_constant(self.context.symbols.text(name)).ok_or_else(|| self.undeclared(name, span))
     }
 
-    fn chain(&mut self, first: &Expression, rest: &[(Operator, Expression)]) -> Outcome<Value> {
+    fn chain(&mut self, first: &Expression, rest: &[(Operator, Expression)]) -> Checked<Value> {
         let mut value = self.evaluate(first)?;
         for (operator, operand) in rest {
             let span = first.span.to(operand.span);
@@ -83,7 +83,7 @@ impl Interpreter {
         settled_by: bool,
         right: &Expression,
         span: Span,
-    ) -> Outcome<Value> {
+    ) -> Checked<Value> {
         let left = self.truth(left, span)?;
         if left.known() == Some(settled_by) {
             return Ok(Value::Bit(left));
@@ -106,7 +106,7 @@ impl Interpreter {
     }
 
     /// The wires of an operand, and whether it is a register.
-    pub(super) fn qubits(&mut self, operand: &Expression) -> Outcome<(Vec<Wire>, bool)> {
+    pub(super) fn qubits(&mut self, operand: &Expression) -> Checked<(Vec<Wire>, bool)> {
         match self.evaluate(operand)? {
             Value::Qubit(wire) => Ok((vec![wire], false)),
             Value::Qubits(wires) => Ok((wires.to_vec(), true)),
@@ -116,7 +116,7 @@ impl Interpreter {
         }
     }
 
-    pub(super) fn measure(&mut self, operand: &Expression, span: Span) -> Outcome<Value> {
+    pub(super) fn measure(&mut self, operand: &Expression, span: Span) -> Checked<Value> {
         if self.gates.is_inside() {
             return Err(not_unitary(span));
         }

@@ -9,7 +9,7 @@ use super::statement::Flow;
 use super::value::{Type, Value};
 use crate::plan::lower::Word;
 use crate::qasm::ast::{Expression, Operator, Subroutine, Symbol};
-use crate::qasm::error::{Fault, Outcome, counted};
+use crate::qasm::error::{Checked, Fault, counted};
 use crate::qasm::source::Span;
 
 #[derive(Clone)]
@@ -46,14 +46,14 @@ impl Interpreter {
         name: Symbol,
         arguments: &[Expression],
         span: Span,
-    ) -> Outcome<Value> {
+    ) -> Checked<Value> {
         if let Some(routine) = self.routines.get(&name).cloned() {
             let result = self.call_routine(&routine, arguments, span)?;
             return result
                 .ok_or_else(|| Fault::invalid(span, format!("{} returns no value", self.quoted(name))));
         }
         let values: Vec<_> =
-            arguments.iter().map(|argument| self.evaluate(argument)).collect::<Outcome<_>>()?;
+            arguments.iter().map(|argument| self.evaluate(argument)).collect::<Checked<_>>()?;
         let text = self.context.symbols.text(name);
         if let (Some(function), [value]) = (real_function(text), &values[..]) {
             let operand = value.angle().ok_or_else(|| self.unfit(value, "a real number", span))?;
@@ -78,7 +78,7 @@ impl Interpreter {
         }
     }
 
-    fn popcount(&mut self, value: &Value, span: Span) -> Outcome<Value> {
+    fn popcount(&mut self, value: &Value, span: Span) -> Checked<Value> {
         let bits = value.stored_pattern(&Type::Any).ok_or_else(|| self.unfit(value, "a register", span))?;
         let mut counts: Vec<_> = bits.into_iter().map(|bit| Word::unsigned(vec![bit])).collect();
         let zero = Word::constant(0);
@@ -92,7 +92,7 @@ impl Interpreter {
     }
 
     /// A `direction` of 1 moves bits towards bit 0.
-    fn rotate(&self, value: &Value, places: &Value, direction: i128, span: Span) -> Outcome<Value> {
+    fn rotate(&self, value: &Value, places: &Value, direction: i128, span: Span) -> Checked<Value> {
         let mut bits = value.pattern().ok_or_else(|| self.unfit(value, "a register", span))?;
         let places =
             places.known_integer().ok_or_else(|| self.unfit(places, "a rotation's distance", span))?;
@@ -101,7 +101,7 @@ impl Interpreter {
         value.with_pattern(bits).ok_or_else(|| self.unfit(value, "a register", span))
     }
 
-    fn size_of(&self, value: &Value, dimension: &Value, span: Span) -> Outcome<Value> {
+    fn size_of(&self, value: &Value, dimension: &Value, span: Span) -> Checked<Value> {
         let dimension =
             dimension.known_integer().ok_or_else(|| self.unfit(dimension, "a dimension", span))?;
         let mut levels = std::iter::successors(Some(value), |value| match value {
@@ -121,7 +121,7 @@ impl Interpreter {
         routine: &Routine,
         arguments: &[Expression],
         span: Span,
-    ) -> Outcome<Option<Value>> {
+    ) -> Checked<Option<Value>> {
         let Subroutine { name, parameters, body, .. } = &*routine.definition;
         if arguments.len() != parameters.len() {
             let (name, wanted) = (self.quoted(name.symbol), counted(parameters.len(), "argument"));
@@ -131,7 +131,7 @@ impl Interpreter {
         self.foresee(routine.cost)?;
         let typed = arguments.iter().zip(&*routine.parameters);
         let values: Vec<_> =
-            typed.map(|(argument, of)| self.evaluate_as(argument, of)).collect::<Outcome<_>>()?;
+            typed.map(|(argument, of)| self.evaluate_as(argument, of)).collect::<Checked<_>>()?;
         let outer = self.scopes.enter(true);
         let visible = self.gates.visible.replace(routine.earlier_gates);
         let wanted_real = std::mem::take(&mut self.wants_real);

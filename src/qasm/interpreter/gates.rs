@@ -10,9 +10,9 @@ use super::notes::Note;
 use super::value::{Type, Value};
 use crate::circuit::{Angle, Parity, Wire};
 use crate::plan::lower::table::{self, Row};
-use crate::plan::lower::{Matrix, PowerError, Resource, Step, whole_number};
+use crate::plan::lower::{GateStep, Matrix, PowerError, Resource, whole_number};
 use crate::qasm::ast::{Expression, GateCall, GateDefinition, Ignored, Modifier, Symbol};
-use crate::qasm::error::{Fault, Outcome};
+use crate::qasm::error::{Checked, Fault};
 use crate::qasm::limits;
 use crate::qasm::parser::Version;
 use crate::qasm::source::Span;
@@ -34,7 +34,7 @@ pub(super) enum Callee {
     BuiltIn(&'static Row),
     Defined(Rc<DefinedGate>),
     /// Steps on that many qubits.
-    Spelled(Rc<[Step]>, usize),
+    Spelled(Rc<[GateStep]>, usize),
 }
 
 impl Callee {
@@ -75,7 +75,7 @@ pub(super) struct Gates {
     /// Collects a body's calls, to run them backwards.
     deferred: Option<Vec<(Rc<Operation>, Vec<Wire>)>>,
     /// Collects a gate's steps, to raise them to a power.
-    captured: Option<Vec<Step>>,
+    captured: Option<Vec<GateStep>>,
 }
 
 impl Gates {
@@ -85,7 +85,7 @@ impl Gates {
 }
 
 impl Interpreter {
-    pub(super) fn run_call(&mut self, call: &GateCall, span: Span) -> Outcome {
+    pub(super) fn run_call(&mut self, call: &GateCall, span: Span) -> Checked {
         if let Some(routine) = self.routines.get(&call.name.symbol).cloned() {
             if !call.modifiers.is_empty() || !call.operands.is_empty() {
                 return Err(Fault::invalid(
@@ -107,13 +107,13 @@ impl Interpreter {
         operation.powers.reverse();
         self.check_shape(call, &operation.callee, Some(operation.controls.len()), span)?;
         operation.angles =
-            call.arguments.iter().map(|argument| self.real(argument)).collect::<Outcome<_>>()?;
+            call.arguments.iter().map(|argument| self.real(argument)).collect::<Checked<_>>()?;
         let (used, spare) = call.operands.split_at(operation.controls.len() + operation.callee.shape().1);
         spare.iter().try_for_each(|operand| self.qubits(operand).map(drop))?;
         self.broadcast(operation, used)
     }
 
-    fn modify(&mut self, operation: &mut Operation, modifier: &Modifier, operands: usize) -> Outcome {
+    fn modify(&mut self, operation: &mut Operation, modifier: &Modifier, operands: usize) -> Checked {
         match modifier {
             Modifier::Inverse => operation.powers.push(Angle::Public(-1.0)),
             Modifier::Power(exponent) => match self.real(exponent)? {
@@ -137,7 +137,7 @@ impl Interpreter {
         self.spend(1)
     }
 
-    pub(super) fn run_unitary(&mut self, matrix: &Matrix, operands: &[Expression], span: Span) -> Outcome {
+    pub(super) fn run_unitary(&mut self, matrix: &Matrix, operands: &[Expression], span: Span) -> Checked {
         let callee = Callee::Spelled(self.builder.synthesise(matrix).into(), operands.len());
         self.broadcast(
             Operation { callee, angles: Vec::new(), controls: Vec::new(), powers: Vec::new(), span },
@@ -145,7 +145,7 @@ impl Interpreter {
         )
     }
 
-    fn run_feedback(&mut self, call: &GateCall, span: Span) -> Outcome {
+    fn run_feedback(&mut self, call: &GateCall, span: Span) -> Checked {
         let is_measurement = self.context.symbols.text(call.name.symbol) == FEEDBACK_GATES[0];
         let is_plain = call.modifiers.is_empty() && !self.gates.is_inside();
         match (&call.arguments[..], &call.operands[..], table::find("prx")) {
@@ -175,8 +175,8 @@ impl Interpreter {
         }
     }
 
-    fn broadcast(&mut self, operation: Operation, operands: &[Expression]) -> Outcome {
-        let operands: Vec<_> = operands.iter().map(|operand| self.qubits(operand)).collect::<Outcome<_>>()?;
+    fn broadcast(&mut self, operation: Operation, operands: &[Expression]) -> Checked {
+        let operands: Vec<_> = operands.iter().map(|operand| self.qubits(operand)).collect::<Checked<_>>()?;
         let mut sizes = operands.iter().filter(|(_, is_register)| *is_register).map(|(wires, _)| wires.len());
         let size = sizes.next().unwrap_or(1);
         if let Some(other) = sizes.find(|other| *other != size) {
@@ -204,14 +204,14 @@ impl Interpreter {
         Ok(())
     }
 
-    fn apply(&mut self, operation: &Operation, wires: &[Wire], is_inverted: bool) -> Outcome {
+    fn apply(&mut self, operation: &Operation, wires: &[Wire], is_inverted: bool) -> Checked {
         let (controls, targets) = wires.split_at(operation.controls.len());
         let negated: Vec<_> =
             controls.iter().zip(&operation.controls).filter(|(_, on)| !**on).map(|(wire, _)| *wire).collect();
         let mut powers = operation.powers.clone();
         powers.extend(is_inverted.then_some(Angle::Public(-1.0)));
         self.spend(2 + wires.len() + powers.len() + self.gates.controls.len())?;
-        negated.iter().for_each(|wire| self.emit(&[Step::NEGATE], &[*wire], false));
+        negated.iter().for_each(|wire| self.emit(&[GateStep::NEGATE], &[*wire], false));
         let outer = self.gates.controls.len();
         self.gates.controls.extend(controls);
         match &operation.callee {
@@ -226,18 +226,18 @@ impl Interpreter {
             }
         }
         self.gates.controls.truncate(outer);
-        negated.iter().for_each(|wire| self.emit(&[Step::NEGATE], &[*wire], false));
+        negated.iter().for_each(|wire| self.emit(&[GateStep::NEGATE], &[*wire], false));
         Ok(())
     }
 
-    fn built_in_steps(&mut self, row: &Row, operation: &Operation) -> Vec<Step> {
+    fn built_in_steps(&mut self, row: &Row, operation: &Operation) -> Vec<GateStep> {
         let mut steps = row.steps(&mut self.builder, &operation.angles);
         let is_fractional = operation.powers.iter().any(|power| whole_number(*power).is_none());
         let phase_shows = is_fractional || !self.gates.controls.is_empty() || self.gates.captured.is_some();
         match (self.context.version, row.specified_phase()) {
             (Version::ThreeOne, factors) if phase_shows => {
                 for (factor, angle) in factors.iter().zip(&operation.angles) {
-                    steps.push(Step::Phase { angle: self.builder.scaled(*angle, *factor), ones: 0 });
+                    steps.push(GateStep::Phase { angle: self.builder.scaled(*angle, *factor), ones: 0 });
                 }
             }
             (Version::Three, [_, ..]) if phase_shows => self.notes.add(Note::EulerPhase, operation.span),
@@ -254,7 +254,13 @@ impl Interpreter {
         steps
     }
 
-    fn emit_power(&mut self, mut steps: Vec<Step>, wires: &[Wire], powers: &[Angle], span: Span) -> Outcome {
+    fn emit_power(
+        &mut self,
+        mut steps: Vec<GateStep>,
+        wires: &[Wire],
+        powers: &[Angle],
+        span: Span,
+    ) -> Checked {
         for power in powers {
             let raised = self.builder.raise(steps, wires.len(), *power);
             self.spend(1)?;
@@ -266,7 +272,7 @@ impl Interpreter {
         self.spend(0)
     }
 
-    fn emit(&mut self, steps: &[Step], wires: &[Wire], is_controlled: bool) {
+    fn emit(&mut self, steps: &[GateStep], wires: &[Wire], is_controlled: bool) {
         let controls = if is_controlled { &self.gates.controls[..] } else { &[] };
         match &mut self.gates.captured {
             Some(captured) => captured.extend(steps.iter().map(|step| step.placed(wires, controls))),
@@ -280,11 +286,11 @@ impl Interpreter {
         operation: &Operation,
         wires: &[Wire],
         powers: &[Angle],
-    ) -> Outcome {
+    ) -> Checked {
         let times =
             powers.iter().try_fold(1_i64, |times, power| Some(times.saturating_mul(whole_number(*power)?)));
         let is_small = gate.cost.gates == 1 || (wires.len() <= 2 && gate.cost.gates <= SMALL_GATE);
-        let fits = wires.len() <= Step::MAX_QUBITS;
+        let fits = wires.len() <= GateStep::MAX_QUBITS;
         let Some(times) = times.filter(|times| times.unsigned_abs() <= 1 || !is_small || !fits) else {
             if !fits {
                 return Err(power_fault(PowerError::TooWide, operation.span));
@@ -313,7 +319,7 @@ impl Interpreter {
         Ok(())
     }
 
-    fn run_body(&mut self, gate: &DefinedGate, operation: &Operation, wires: &[Wire]) -> Outcome {
+    fn run_body(&mut self, gate: &DefinedGate, operation: &Operation, wires: &[Wire]) -> Checked {
         let GateDefinition { name, parameters, qubits, body } = &*gate.definition;
         let Some(body) = body else {
             let message = format!("{} is opaque, so what it does is unknown", self.quoted(name.symbol));

@@ -28,10 +28,10 @@ use self::notes::{Note, Notes};
 use self::scope::Scopes;
 use self::statement::Flow;
 use super::ast::{StatementKind, Symbol};
-use super::error::{Fault, Outcome, Quoted, ReadError};
+use super::error::{Checked, Fault, Quoted, ReadError};
 use super::limits;
 use super::parser::{Context, Cursor, Version, detect_version};
-use super::source::{Source, Sources, Span};
+use super::source::{SourceText, Sources, Span};
 use crate::circuit::{Angle, Circuit, Parity};
 use crate::plan::lower::{Builder, Resource};
 
@@ -60,7 +60,7 @@ pub(super) struct Interpreter {
 }
 
 impl Interpreter {
-    pub fn new(source: Source, builder: Builder) -> Self {
+    pub fn new(source: SourceText, builder: Builder) -> Self {
         let (version, has_header) = detect_version(&source.text);
         let mut interpreter = Self {
             sources: Sources::new(source),
@@ -110,10 +110,11 @@ impl Interpreter {
     }
 
     fn located(&self, fault: Fault) -> ReadError {
-        ReadError::at(self.sources.excerpt(fault.0.span), fault)
+        let excerpt = self.sources.excerpt(fault.0.span);
+        fault.at(excerpt)
     }
 
-    fn run_text(&mut self, text: &str, base: u32, include_depth: usize) -> Outcome {
+    fn run_text(&mut self, text: &str, base: u32, include_depth: usize) -> Checked {
         let mut cursor = Cursor::new(text, base);
         while let Some(statement) = cursor.statement(&mut self.context)? {
             self.current = statement.span;
@@ -152,7 +153,7 @@ impl Interpreter {
     }
 
     /// Pays for work, and refuses the circuit if it has passed any limit.
-    fn spend(&mut self, steps: usize) -> Outcome {
+    fn spend(&mut self, steps: usize) -> Checked {
         self.builder.spend(Resource::Work, steps as u64);
         match self.builder.overrun() {
             Some(resource) => Err(Fault::limit(self.current, resource.limit(), resource.description())),
@@ -160,7 +161,7 @@ impl Interpreter {
         }
     }
 
-    fn deeper<T>(&mut self, inside: impl FnOnce(&mut Self) -> Outcome<T>) -> Outcome<T> {
+    fn deeper<T>(&mut self, inside: impl FnOnce(&mut Self) -> Checked<T>) -> Checked<T> {
         if self.depth == limits::CALL_DEPTH {
             return Err(Fault::limit(self.current, limits::CALL_DEPTH, "levels of calls and blocks"));
         }

@@ -8,7 +8,7 @@ use super::value::Value;
 use crate::circuit::{Angle, Parity};
 use crate::plan::lower::{Builder, Word};
 use crate::qasm::ast::{Operator, Prefix};
-use crate::qasm::error::{Fault, Outcome};
+use crate::qasm::error::{Checked, Fault};
 use crate::qasm::limits;
 use crate::qasm::source::Span;
 
@@ -51,7 +51,7 @@ impl Operator {
     }
 }
 
-pub(super) fn finite(value: Angle, span: Span) -> Outcome<Value> {
+pub(super) fn finite(value: Angle, span: Span) -> Checked<Value> {
     match value {
         Angle::Public(number) if !number.is_finite() => {
             Err(Fault::invalid(span, format!("this comes to {number}, and every value must be finite")))
@@ -61,7 +61,7 @@ pub(super) fn finite(value: Angle, span: Span) -> Outcome<Value> {
 }
 
 impl Interpreter {
-    pub(super) fn prefix(&mut self, prefix: Prefix, operand: Value, span: Span) -> Outcome<Value> {
+    pub(super) fn prefix(&mut self, prefix: Prefix, operand: Value, span: Span) -> Checked<Value> {
         match (prefix, operand) {
             (Prefix::Not, operand) => Ok(Value::Bit(self.truth(operand, span)?.negated())),
             (Prefix::Minus, Value::Real(angle)) => Ok(Value::Real(self.builder.unary(|value| -value, angle))),
@@ -82,7 +82,7 @@ impl Interpreter {
         left: Value,
         right: Value,
         span: Span,
-    ) -> Outcome<Value> {
+    ) -> Checked<Value> {
         if operator == Operator::Concatenate {
             return concatenate(left, right, span);
         }
@@ -118,7 +118,7 @@ impl Interpreter {
         left: &Value,
         right: &Value,
         span: Span,
-    ) -> Outcome<Option<Value>> {
+    ) -> Checked<Option<Value>> {
         if !operator.is_shift() && operator.on_bits().is_none() {
             return Ok(None);
         }
@@ -150,7 +150,7 @@ impl Interpreter {
         model.with_pattern(result).map(Some).ok_or_else(|| self.unfit(other, "an angle", span))
     }
 
-    fn shift_distance(&self, value: &Value, span: Span) -> Outcome<usize> {
+    fn shift_distance(&self, value: &Value, span: Span) -> Checked<usize> {
         let places = value.known_integer().ok_or_else(|| self.unfit(value, "a shift's distance", span))?;
         usize::try_from(places).ok().filter(|places| *places <= limits::WIDTH).ok_or_else(|| {
             Fault::invalid(span, format!("a shift's distance must be from 0 to {}", limits::WIDTH))
@@ -163,7 +163,7 @@ impl Interpreter {
         left: &Value,
         right: &Value,
         span: Span,
-    ) -> Outcome<Value> {
+    ) -> Checked<Value> {
         let real = |value: &Value| value.angle().ok_or_else(|| self.unfit(value, "a real number", span));
         let (first, second) = (real(left)?, real(right)?);
         if let Some(function) = operator.on_reals() {
@@ -193,7 +193,7 @@ impl Interpreter {
         left: &Value,
         right: &Value,
         span: Span,
-    ) -> Outcome<Value> {
+    ) -> Checked<Value> {
         let width_of = |value: &Value| if let Value::Turn { width, .. } = value { *width } else { 0 };
         let width = width_of(left).max(width_of(right));
         let units = |value: &Value| match self.cast_angle(value, width, span)? {
@@ -223,7 +223,7 @@ impl Interpreter {
         left: i128,
         right: i128,
         span: Span,
-    ) -> Outcome<Value> {
+    ) -> Checked<Value> {
         if let Some(holds) = operator.comparison() {
             return Ok(Value::boolean(holds(left.cmp(&right))));
         }
@@ -268,7 +268,7 @@ impl Interpreter {
         left: &Value,
         right: &Value,
         span: Span,
-    ) -> Outcome<Value> {
+    ) -> Checked<Value> {
         let word = |value: &Value| value.word().ok_or_else(|| self.unfit(value, "a number", span));
         let (first, second) = (word(left)?, word(right)?);
         if let Some(gate) = operator.on_bits() {
@@ -310,7 +310,7 @@ fn divide_by_power_of_two(operator: Operator, dividend: &Word, divisor: &Word) -
     }
 }
 
-fn concatenate(left: Value, right: Value, span: Span) -> Outcome<Value> {
+fn concatenate(left: Value, right: Value, span: Span) -> Checked<Value> {
     let as_register = |value: Value| match value {
         Value::Qubit(wire) => Value::Qubits([wire].into()),
         Value::Bit(bit) => Value::Bits(vec![bit]),

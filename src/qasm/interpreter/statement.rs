@@ -7,7 +7,7 @@ use super::expression::not_unitary;
 use super::notes::Note;
 use super::value::{Type, Value};
 use crate::qasm::ast::{Expression, ForLoop, Ignored, Selector, Statement, StatementKind};
-use crate::qasm::error::{Fault, Outcome};
+use crate::qasm::error::{Checked, Fault};
 use crate::qasm::source::Span;
 
 /// Where control goes after a statement.
@@ -31,13 +31,13 @@ impl Flow {
 }
 
 impl Interpreter {
-    pub(super) fn run(&mut self, statement: &Statement) -> Outcome<Flow> {
+    pub(super) fn run(&mut self, statement: &Statement) -> Checked<Flow> {
         let flow = self.deeper(|this| this.run_control(&statement.kind, statement.span))?;
         self.spend(2)?;
         Ok(flow)
     }
 
-    pub(super) fn run_block(&mut self, block: &[Statement]) -> Outcome<Flow> {
+    pub(super) fn run_block(&mut self, block: &[Statement]) -> Checked<Flow> {
         let outer = self.scopes.enter(false);
         let mut flow = Flow::Next;
         for statement in block {
@@ -50,7 +50,7 @@ impl Interpreter {
         Ok(flow)
     }
 
-    fn run_control(&mut self, kind: &StatementKind, span: Span) -> Outcome<Flow> {
+    fn run_control(&mut self, kind: &StatementKind, span: Span) -> Checked<Flow> {
         match kind {
             StatementKind::Block(block, ignored) => {
                 self.note_ignored(*ignored, span);
@@ -69,7 +69,7 @@ impl Interpreter {
         }
     }
 
-    fn run_simple(&mut self, kind: &StatementKind, span: Span) -> Outcome {
+    fn run_simple(&mut self, kind: &StatementKind, span: Span) -> Checked {
         match kind {
             StatementKind::Declare(declaration) => self.declare(declaration, span),
             StatementKind::Alias(name, target) => {
@@ -102,7 +102,7 @@ impl Interpreter {
         }
     }
 
-    fn run_for(&mut self, for_loop: &ForLoop) -> Outcome<Flow> {
+    fn run_for(&mut self, for_loop: &ForLoop) -> Checked<Flow> {
         let declared = for_loop.type_name.as_ref().map_or(Ok(Type::Any), |name| self.resolve(name))?;
         for value in self.loop_values(for_loop)? {
             let value = self.cast(value, &declared, for_loop.variable.span)?;
@@ -117,7 +117,7 @@ impl Interpreter {
         Ok(Flow::Next)
     }
 
-    fn loop_values(&mut self, for_loop: &ForLoop) -> Outcome<Box<dyn Iterator<Item = Value>>> {
+    fn loop_values(&mut self, for_loop: &ForLoop) -> Checked<Box<dyn Iterator<Item = Value>>> {
         let span = match &for_loop.values {
             Selector::Range(_, span) => *span,
             Selector::Value(values) => {
@@ -141,7 +141,7 @@ impl Interpreter {
         Ok(Box::new(values.take_while(is_within).map(Value::Int)))
     }
 
-    fn run_while(&mut self, condition: &Expression, body: &[Statement]) -> Outcome<Flow> {
+    fn run_while(&mut self, condition: &Expression, body: &[Statement]) -> Checked<Flow> {
         loop {
             match self.condition(condition)?.known() {
                 Some(true) => {}

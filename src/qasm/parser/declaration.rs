@@ -7,7 +7,7 @@ use super::expression::complex_number;
 use crate::qasm::ast::{
     BaseType, Declaration, Expression, GateDefinition, Name, Role, StatementKind, Subroutine, TypeName,
 };
-use crate::qasm::error::{Fault, Outcome};
+use crate::qasm::error::{Checked, Fault};
 use crate::qasm::lexer::Token;
 
 const MAX_DIMENSIONS: usize = 7;
@@ -32,7 +32,7 @@ impl Parser<'_, '_> {
         base_type(keyword).is_some() || matches!(keyword, "array" | "complex")
     }
 
-    pub(super) fn type_name(&mut self) -> Outcome<TypeName> {
+    pub(super) fn type_name(&mut self) -> Checked<TypeName> {
         if !self.eat_keyword("array") {
             return self.scalar_type();
         }
@@ -55,7 +55,7 @@ impl Parser<'_, '_> {
         Ok(TypeName { dimensions, ..element })
     }
 
-    fn scalar_type(&mut self) -> Outcome<TypeName> {
+    fn scalar_type(&mut self) -> Checked<TypeName> {
         if self.keyword() == "complex" {
             return Err(complex_number(self.span()));
         }
@@ -65,7 +65,7 @@ impl Parser<'_, '_> {
     }
 
     /// A size or a duration in square brackets, if one is next.
-    pub(super) fn designator(&mut self) -> Outcome<Option<Expression>> {
+    pub(super) fn designator(&mut self) -> Checked<Option<Expression>> {
         if !self.eat(Token::OpenBracket) {
             return Ok(None);
         }
@@ -75,7 +75,7 @@ impl Parser<'_, '_> {
     }
 
     /// A type and a name. A register's size may come after its name, as in `qreg q[2]`.
-    fn typed_name(&mut self) -> Outcome<(TypeName, Name)> {
+    fn typed_name(&mut self) -> Checked<(TypeName, Name)> {
         let mut type_name = self.type_name()?;
         let name = self.declared_name()?;
         if type_name.width.is_none() && matches!(type_name.base, BaseType::Qubit | BaseType::Bit) {
@@ -84,7 +84,7 @@ impl Parser<'_, '_> {
         Ok((type_name, name))
     }
 
-    pub(super) fn declaration(&mut self, role: Role) -> Outcome<StatementKind> {
+    pub(super) fn declaration(&mut self, role: Role) -> Checked<StatementKind> {
         if role != Role::Variable {
             self.advance();
         }
@@ -98,7 +98,7 @@ impl Parser<'_, '_> {
         Ok(StatementKind::Declare(Box::new(Declaration { role, type_name, name, value })))
     }
 
-    pub(super) fn alias(&mut self) -> Outcome<StatementKind> {
+    pub(super) fn alias(&mut self) -> Checked<StatementKind> {
         self.advance();
         let name = self.declared_name()?;
         self.expect(Token::Equals, "`=`")?;
@@ -107,7 +107,7 @@ impl Parser<'_, '_> {
         Ok(StatementKind::Alias(name, value))
     }
 
-    pub(super) fn gate_definition(&mut self) -> Outcome<StatementKind> {
+    pub(super) fn gate_definition(&mut self) -> Checked<StatementKind> {
         let is_opaque = self.advance() == "opaque";
         let name = self.declared_name()?;
         let mut parameters = Vec::new();
@@ -122,7 +122,7 @@ impl Parser<'_, '_> {
         Ok(StatementKind::DefineGate(Rc::new(GateDefinition { name, parameters, qubits, body })))
     }
 
-    pub(super) fn subroutine(&mut self) -> Outcome<StatementKind> {
+    pub(super) fn subroutine(&mut self) -> Checked<StatementKind> {
         self.advance();
         let name = self.declared_name()?;
         let parameters = self.parenthesised(|parser| {

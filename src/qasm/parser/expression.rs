@@ -2,7 +2,7 @@
 
 use super::Parser;
 use crate::qasm::ast::{Expression, ExpressionKind, Operator, Prefix, Selector};
-use crate::qasm::error::{Fault, Outcome, Quoted};
+use crate::qasm::error::{Checked, Fault, Quoted};
 use crate::qasm::lexer::Token;
 use crate::qasm::limits;
 use crate::qasm::source::Span;
@@ -28,16 +28,16 @@ fn precedence(operator: Operator) -> u8 {
 }
 
 impl Parser<'_, '_> {
-    pub(super) fn expression(&mut self) -> Outcome<Expression> {
+    pub(super) fn expression(&mut self) -> Checked<Expression> {
         self.binding_at_least(0)
     }
 
     /// What may stand on the right of `=`.
-    pub(super) fn assigned_value(&mut self) -> Outcome<Expression> {
+    pub(super) fn assigned_value(&mut self) -> Checked<Expression> {
         if self.keyword() == "measure" { self.measurement() } else { self.expression() }
     }
 
-    pub(super) fn measurement(&mut self) -> Outcome<Expression> {
+    pub(super) fn measurement(&mut self) -> Checked<Expression> {
         let start = self.span();
         self.advance();
         let operand = self.operand()?;
@@ -56,7 +56,7 @@ impl Parser<'_, '_> {
         }
     }
 
-    fn binding_at_least(&mut self, least: u8) -> Outcome<Expression> {
+    fn binding_at_least(&mut self, least: u8) -> Checked<Expression> {
         self.nested(|parser| {
             let start = parser.span();
             let first = parser.prefixed()?;
@@ -73,7 +73,7 @@ impl Parser<'_, '_> {
         })
     }
 
-    fn prefixed(&mut self) -> Outcome<Expression> {
+    fn prefixed(&mut self) -> Checked<Expression> {
         let start = self.span();
         while self.eat(Token::Operator(Operator::Add)) {}
         let prefix = match self.token() {
@@ -90,7 +90,7 @@ impl Parser<'_, '_> {
         Ok(self.finish(start, ExpressionKind::Prefix(prefix, Box::new(operand))))
     }
 
-    fn primary(&mut self) -> Outcome<Expression> {
+    fn primary(&mut self) -> Checked<Expression> {
         let start = self.span();
         let kind = match self.token() {
             Token::Integer | Token::Real => self.number()?,
@@ -130,11 +130,11 @@ impl Parser<'_, '_> {
         Ok(self.finish(start, kind))
     }
 
-    pub(super) fn arguments(&mut self) -> Outcome<Vec<Expression>> {
+    pub(super) fn arguments(&mut self) -> Checked<Vec<Expression>> {
         self.parenthesised(|parser| parser.list(Token::CloseParen, Self::expression))
     }
 
-    fn number(&mut self) -> Outcome<ExpressionKind> {
+    fn number(&mut self) -> Checked<ExpressionKind> {
         let (span, is_real) = (self.span(), self.is_real || self.token() == Token::Real);
         let text = self.advance();
         let kind = if is_real { ExpressionKind::Real(real(text, span)?) } else { integer(text, span)? };
@@ -149,7 +149,7 @@ impl Parser<'_, '_> {
     }
 
     /// A qubit, a bit or a part of a register.
-    pub(super) fn operand(&mut self) -> Outcome<Expression> {
+    pub(super) fn operand(&mut self) -> Checked<Expression> {
         match self.token() {
             Token::PhysicalQubit => self.primary(),
             Token::Name => {
@@ -160,7 +160,7 @@ impl Parser<'_, '_> {
         }
     }
 
-    pub(super) fn indexed(&mut self, base: Expression) -> Outcome<Expression> {
+    pub(super) fn indexed(&mut self, base: Expression) -> Checked<Expression> {
         let mut selectors = Vec::new();
         while self.eat(Token::OpenBracket) {
             let was_real = std::mem::take(&mut self.is_real);
@@ -182,7 +182,7 @@ impl Parser<'_, '_> {
         Ok(self.finish(base.span, ExpressionKind::Index(Box::new(base), selectors.into())))
     }
 
-    pub(super) fn selector(&mut self) -> Outcome<Selector> {
+    pub(super) fn selector(&mut self) -> Checked<Selector> {
         let start = self.span();
         let first = if self.token() == Token::Colon { None } else { Some(self.expression()?) };
         match (first, self.eat(Token::Colon)) {
@@ -199,7 +199,7 @@ impl Parser<'_, '_> {
         }
     }
 
-    fn range_part(&mut self) -> Outcome<Option<Expression>> {
+    fn range_part(&mut self) -> Checked<Option<Expression>> {
         let is_open = matches!(self.token(), Token::Colon | Token::Comma | Token::CloseBracket);
         if is_open { Ok(None) } else { self.expression().map(Some) }
     }
@@ -213,7 +213,7 @@ fn malformed(text: &str, span: Span) -> Fault {
     Fault::syntax(span, format!("{} is not a number", Quoted(text)))
 }
 
-pub(super) fn real(text: &str, span: Span) -> Outcome<f64> {
+pub(super) fn real(text: &str, span: Span) -> Checked<f64> {
     let value: f64 =
         text.parse().or_else(|_| text.replace('_', "").parse()).map_err(|_| malformed(text, span))?;
     if value.is_finite() {
@@ -223,7 +223,7 @@ pub(super) fn real(text: &str, span: Span) -> Outcome<f64> {
     }
 }
 
-fn integer(text: &str, span: Span) -> Outcome<ExpressionKind> {
+fn integer(text: &str, span: Span) -> Checked<ExpressionKind> {
     if let Ok(value) = text.parse() {
         return Ok(ExpressionKind::Integer(value));
     }
@@ -254,7 +254,7 @@ fn integer(text: &str, span: Span) -> Outcome<ExpressionKind> {
     })
 }
 
-fn bit_string(quoted: &str, span: Span) -> Outcome<ExpressionKind> {
+fn bit_string(quoted: &str, span: Span) -> Checked<ExpressionKind> {
     let digits = &quoted[1..quoted.len() - 1];
     if digits.len() > limits::WIDTH {
         return Err(Fault::limit(span, limits::WIDTH, "bits in a register"));

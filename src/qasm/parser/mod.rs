@@ -11,7 +11,7 @@ mod statement;
 use logos::{Lexer, Logos};
 
 use super::ast::{Expression, Name, Statement, StatementKind, Symbols};
-use super::error::{Fault, Outcome, Quoted};
+use super::error::{Checked, Fault, Quoted};
 use super::lexer::Token;
 use super::limits;
 use super::source::Span;
@@ -97,7 +97,7 @@ impl<'a> Cursor<'a> {
     }
 
     /// The next top-level statement, or `None` at the end of the text.
-    pub fn statement(&mut self, context: &mut Context) -> Outcome<Option<Statement>> {
+    pub fn statement(&mut self, context: &mut Context) -> Checked<Option<Statement>> {
         let mut parser = Parser::new(self, context);
         while parser.eat(Token::Semicolon) {}
         if parser.token() == Token::End {
@@ -111,7 +111,7 @@ impl<'a> Cursor<'a> {
     }
 
     /// The whole text as one real expression, in which `^` and `**` are both the power.
-    pub fn real_expression(&mut self, context: &mut Context) -> Outcome<Expression> {
+    pub fn real_expression(&mut self, context: &mut Context) -> Checked<Expression> {
         let mut parser = Parser { is_real: true, ..Parser::new(self, context) };
         let expression = parser.expression()?;
         if parser.token() == Token::End { Ok(expression) } else { Err(parser.unexpected("an operator")) }
@@ -175,11 +175,11 @@ impl<'a, 'p> Parser<'a, 'p> {
         self.keyword() == keyword && self.eat(Token::Name)
     }
 
-    fn expect(&mut self, token: Token, description: &str) -> Outcome {
+    fn expect(&mut self, token: Token, description: &str) -> Checked {
         if self.eat(token) { Ok(()) } else { Err(self.missing(description)) }
     }
 
-    fn semicolon(&mut self) -> Outcome {
+    fn semicolon(&mut self) -> Checked {
         self.expect(Token::Semicolon, "`;`")
     }
 
@@ -223,7 +223,7 @@ impl<'a, 'p> Parser<'a, 'p> {
         }
     }
 
-    fn name(&mut self) -> Outcome<Name> {
+    fn name(&mut self) -> Checked<Name> {
         if self.text().starts_with('#') {
             return Err(self.unexpected("a name").help("a comment starts with `//`"));
         }
@@ -236,7 +236,7 @@ impl<'a, 'p> Parser<'a, 'p> {
         Ok(Name { symbol, span })
     }
 
-    fn declared_name(&mut self) -> Outcome<Name> {
+    fn declared_name(&mut self) -> Checked<Name> {
         let text = self.keyword();
         let newer = VERSION_3_KEYWORDS.split(' ').find(|keyword| *keyword == text);
         let is_older =
@@ -251,7 +251,7 @@ impl<'a, 'p> Parser<'a, 'p> {
     }
 
     /// Items apart by commas, up to but not including `end`. A last comma is allowed.
-    fn list<T>(&mut self, end: Token, mut item: impl FnMut(&mut Self) -> Outcome<T>) -> Outcome<Vec<T>> {
+    fn list<T>(&mut self, end: Token, mut item: impl FnMut(&mut Self) -> Checked<T>) -> Checked<Vec<T>> {
         let mut items = Vec::with_capacity(1);
         while self.token() != end {
             self.check_size()?;
@@ -263,14 +263,14 @@ impl<'a, 'p> Parser<'a, 'p> {
         Ok(items)
     }
 
-    fn parenthesised<T>(&mut self, inside: impl FnOnce(&mut Self) -> Outcome<T>) -> Outcome<T> {
+    fn parenthesised<T>(&mut self, inside: impl FnOnce(&mut Self) -> Checked<T>) -> Checked<T> {
         self.expect(Token::OpenParen, "`(`")?;
         let result = inside(self)?;
         self.expect(Token::CloseParen, "`)`")?;
         Ok(result)
     }
 
-    fn nested<T>(&mut self, inside: impl FnOnce(&mut Self) -> Outcome<T>) -> Outcome<T> {
+    fn nested<T>(&mut self, inside: impl FnOnce(&mut Self) -> Checked<T>) -> Checked<T> {
         if self.depth == limits::NESTING {
             return Err(Fault::limit(self.span(), limits::NESTING, "levels of nesting"));
         }
@@ -281,7 +281,7 @@ impl<'a, 'p> Parser<'a, 'p> {
         result
     }
 
-    fn check_size(&self) -> Outcome {
+    fn check_size(&self) -> Checked {
         if self.tokens - self.statement_start > limits::STATEMENT_TOKENS {
             return Err(Fault::limit(self.span(), limits::STATEMENT_TOKENS, "tokens in one statement"));
         }

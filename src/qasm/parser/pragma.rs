@@ -7,7 +7,7 @@ use super::Parser;
 use super::expression::real;
 use crate::plan::lower::Matrix;
 use crate::qasm::ast::{Block, Ignored, Operator, StatementKind};
-use crate::qasm::error::{Fault, Outcome, Quoted, counted};
+use crate::qasm::error::{Checked, Fault, Quoted, counted};
 use crate::qasm::lexer::{Token, skip_line};
 
 impl<'a> Parser<'a, '_> {
@@ -26,7 +26,7 @@ impl<'a> Parser<'a, '_> {
         self.ignore_line(Some(Ignored::Annotation))
     }
 
-    pub(super) fn pragma(&mut self) -> Outcome<StatementKind> {
+    pub(super) fn pragma(&mut self) -> Checked<StatementKind> {
         let mut words = self.rest_of_line().split(|next: char| !next.is_alphanumeric() && next != '_');
         let mut word = || words.find(|word| !word.is_empty()).unwrap_or_default();
         if word() != "braket" {
@@ -51,7 +51,7 @@ impl<'a> Parser<'a, '_> {
         }
     }
 
-    fn unitary(&mut self) -> Outcome<StatementKind> {
+    fn unitary(&mut self) -> Checked<StatementKind> {
         let start = self.span();
         for _ in ["pragma", "braket", "unitary"] {
             self.expect(Token::Name, "`braket unitary`")?;
@@ -73,14 +73,14 @@ impl<'a> Parser<'a, '_> {
         Ok(StatementKind::Unitary(matrix, operands))
     }
 
-    fn bracketed<T>(&mut self, item: impl FnMut(&mut Self) -> Outcome<T>) -> Outcome<Vec<T>> {
+    fn bracketed<T>(&mut self, item: impl FnMut(&mut Self) -> Checked<T>) -> Checked<Vec<T>> {
         self.expect(Token::OpenBracket, "`[`")?;
         let items = self.list(Token::CloseBracket, item)?;
         self.expect(Token::CloseBracket, "`]`")?;
         Ok(items)
     }
 
-    fn complex(&mut self) -> Outcome<Complex64> {
+    fn complex(&mut self) -> Checked<Complex64> {
         const PLUS: Token = Token::Operator(Operator::Add);
         const MINUS: Token = Token::Operator(Operator::Subtract);
         let mut sum = Complex64::ZERO;

@@ -5,11 +5,11 @@ use crate::qasm::ast::{
     Block, Expression, ExpressionKind, ForLoop, GateCall, Ignored, Modifier, Name, Role, Selector, Statement,
     StatementKind,
 };
-use crate::qasm::error::{Fault, Outcome, Quoted};
+use crate::qasm::error::{Checked, Fault, Quoted};
 use crate::qasm::lexer::Token;
 
 impl Parser<'_, '_> {
-    pub(super) fn statement(&mut self) -> Outcome<Statement> {
+    pub(super) fn statement(&mut self) -> Checked<Statement> {
         let start = self.span();
         self.statement_start = self.tokens;
         let kind = self.nested(Self::statement_kind)?;
@@ -17,7 +17,7 @@ impl Parser<'_, '_> {
         Ok(Statement { kind, span: self.since(start) })
     }
 
-    fn statement_kind(&mut self) -> Outcome<StatementKind> {
+    fn statement_kind(&mut self) -> Checked<StatementKind> {
         match self.token() {
             Token::Name => {}
             Token::OpenBrace => return Ok(StatementKind::Block(self.block()?, None)),
@@ -65,7 +65,7 @@ impl Parser<'_, '_> {
         }
     }
 
-    fn header(&mut self) -> Outcome<StatementKind> {
+    fn header(&mut self) -> Checked<StatementKind> {
         self.advance();
         let (span, number) = (self.span(), self.text());
         if !matches!(self.token(), Token::Integer | Token::Real) {
@@ -83,7 +83,7 @@ impl Parser<'_, '_> {
         Ok(StatementKind::Block(Block::new(), None))
     }
 
-    fn include(&mut self) -> Outcome<StatementKind> {
+    fn include(&mut self) -> Checked<StatementKind> {
         self.advance();
         let quoted = self.text();
         self.expect(Token::String, "a file name in quotes")?;
@@ -91,7 +91,7 @@ impl Parser<'_, '_> {
         Ok(StatementKind::Include(quoted[1..quoted.len() - 1].to_owned()))
     }
 
-    pub(super) fn block(&mut self) -> Outcome<Block> {
+    pub(super) fn block(&mut self) -> Checked<Block> {
         let start = self.span();
         self.expect(Token::OpenBrace, "`{`")?;
         let mut block = Block::new();
@@ -108,7 +108,7 @@ impl Parser<'_, '_> {
     }
 
     /// A block or one statement, with its annotations.
-    pub(super) fn body(&mut self) -> Outcome<Block> {
+    pub(super) fn body(&mut self) -> Checked<Block> {
         if self.token() == Token::OpenBrace {
             return self.block();
         }
@@ -123,7 +123,7 @@ impl Parser<'_, '_> {
         Ok(block)
     }
 
-    fn measure_into(&mut self) -> Outcome<StatementKind> {
+    fn measure_into(&mut self) -> Checked<StatementKind> {
         let measurement = self.measurement()?;
         let kind = if self.eat(Token::Arrow) {
             StatementKind::Assign(self.operand()?, None, Box::new(measurement))
@@ -134,13 +134,13 @@ impl Parser<'_, '_> {
         Ok(kind)
     }
 
-    fn operands(&mut self) -> Outcome<Vec<Expression>> {
+    fn operands(&mut self) -> Checked<Vec<Expression>> {
         let operands = self.list(Token::Semicolon, Self::operand)?;
         self.expect(Token::Semicolon, "`,` or `;`")?;
         Ok(operands)
     }
 
-    fn on_qubits(&mut self) -> Outcome<StatementKind> {
+    fn on_qubits(&mut self) -> Checked<StatementKind> {
         match self.advance() {
             "reset" if self.token() == Token::Semicolon => Err(self.unexpected("the qubits to reset")),
             "reset" => Ok(StatementKind::Reset(self.operands()?)),
@@ -154,7 +154,7 @@ impl Parser<'_, '_> {
         }
     }
 
-    fn if_else(&mut self) -> Outcome<StatementKind> {
+    fn if_else(&mut self) -> Checked<StatementKind> {
         let mut arms = Vec::new();
         while self.eat_keyword("if") {
             arms.push((self.parenthesised(Self::expression)?, self.body()?));
@@ -165,7 +165,7 @@ impl Parser<'_, '_> {
         Ok(StatementKind::If(arms, self.body()?))
     }
 
-    fn switch(&mut self) -> Outcome<StatementKind> {
+    fn switch(&mut self) -> Checked<StatementKind> {
         self.advance();
         let subject = Box::new(self.parenthesised(Self::expression)?);
         self.expect(Token::OpenBrace, "`{`")?;
@@ -180,7 +180,7 @@ impl Parser<'_, '_> {
         Ok(StatementKind::Switch(subject, cases, default))
     }
 
-    fn for_loop(&mut self) -> Outcome<StatementKind> {
+    fn for_loop(&mut self) -> Checked<StatementKind> {
         self.advance();
         let type_name = if self.at_type() { Some(self.type_name()?) } else { None };
         let variable = self.declared_name()?;
@@ -202,7 +202,7 @@ impl Parser<'_, '_> {
         Ok(StatementKind::For(Box::new(ForLoop { type_name, variable, values, body, may_stop_early })))
     }
 
-    fn jump(&mut self) -> Outcome<StatementKind> {
+    fn jump(&mut self) -> Checked<StatementKind> {
         let kind = match self.advance() {
             "break" => StatementKind::Break,
             "continue" => StatementKind::Continue,
@@ -214,7 +214,7 @@ impl Parser<'_, '_> {
         Ok(kind)
     }
 
-    fn call_or_assignment(&mut self) -> Outcome<StatementKind> {
+    fn call_or_assignment(&mut self) -> Checked<StatementKind> {
         let modifiers = self.modifiers()?.into_boxed_slice();
         let name = self.name()?;
         if modifiers.is_empty()
@@ -231,7 +231,7 @@ impl Parser<'_, '_> {
         Ok(StatementKind::Call(GateCall { modifiers, name, arguments, operands: self.operands()?.into() }))
     }
 
-    fn assignment(&mut self, name: Name) -> Outcome<StatementKind> {
+    fn assignment(&mut self, name: Name) -> Checked<StatementKind> {
         let target = self.indexed(Expression { kind: ExpressionKind::Name(name.symbol), span: name.span })?;
         let operator = match self.token() {
             Token::Equals => None,
@@ -244,7 +244,7 @@ impl Parser<'_, '_> {
         Ok(StatementKind::Assign(target, operator, value))
     }
 
-    fn modifiers(&mut self) -> Outcome<Vec<Modifier>> {
+    fn modifiers(&mut self) -> Checked<Vec<Modifier>> {
         let mut modifiers = Vec::new();
         while let keyword @ ("ctrl" | "negctrl" | "inv" | "pow") = self.keyword() {
             self.check_size()?;

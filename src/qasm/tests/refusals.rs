@@ -1,5 +1,3 @@
-use miette::{GraphicalReportHandler, GraphicalTheme};
-
 use super::assert_refused;
 use crate::circuit::Circuit;
 use crate::qasm::ReadErrorKind::{self, Invalid, Syntax, Unsupported};
@@ -117,8 +115,7 @@ fn a_report_is_short_and_printable_on_any_line() {
     let padding = format!("/* \x1b[2J\u{202e}{} */", "é".repeat(1 << 20));
     let error = Circuit::from_qasm(&format!("qubit q;\n{padding} /*\x07*/ hh q; {padding}")).unwrap_err();
     assert_eq!(error.to_string(), format!("<text>:2:{}: unknown gate `hh`", padding.chars().count() + 8));
-    let mut report = String::new();
-    GraphicalReportHandler::new_themed(GraphicalTheme::none()).render_report(&mut report, &error).unwrap();
+    let report = error.report();
     assert!(report.contains("hh q;") && report.contains("did you mean") && report.len() < 1000, "{report}");
     assert!(!report.contains(['\x1b', '\x07', '\u{202e}']));
 }

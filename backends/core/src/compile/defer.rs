@@ -6,7 +6,7 @@
 
 use std::f64::consts::FRAC_PI_4;
 
-use super::Circuit;
+use crate::circuit::Circuit;
 use crate::op::blocks;
 use crate::{Bit, Condition, Error, Gate, Op, PairGate, Qubit};
 

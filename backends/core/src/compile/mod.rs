@@ -4,20 +4,14 @@
 //! its measurements are deferred. The `ibm` and `iqm` dialects then go through [`crate::native`].
 //! What comes out is a [`Listing`], which [`crate::print`] writes down.
 
-mod check;
 mod conditions;
 mod defer;
-mod dialect;
-mod listing;
-mod stats;
 
-pub(crate) use check::Bounds;
-pub use dialect::Dialect;
-pub(crate) use listing::{Listing, ONLY_REGISTER, without_swap};
-pub use stats::Stats;
-
+use crate::check::{self, Bounds};
+use crate::circuit::{Circuit, fit};
+use crate::listing::Listing;
 use crate::print::Printer;
-use crate::{Device, Error, FeedForward, NativeGates, Op, Program, Qubit, Readout, native};
+use crate::{Device, Dialect, Error, FeedForward, NativeGates, Op, Program, Readout, Stats, native};
 
 /// A program in some dialect.
 #[derive(Clone, Debug, PartialEq)]
@@ -85,16 +79,6 @@ impl Program {
     }
 }
 
-/// A program's steps on their way to a [`Listing`].
-pub(crate) struct Circuit {
-    pub ops: Vec<Op>,
-    pub qubits: u32,
-    pub bits: u32,
-    /// Once measurements are deferred, the qubit that holds each measured bit at the end. The ops then
-    /// have no measurement or reset, and an `If` tests that a bit is set and governs one-qubit gates.
-    pub holders: Option<Vec<Option<Qubit>>>,
-}
-
 /// What a reader should know of how the program was compiled.
 fn remarks(circuit: &Circuit, dialect: Dialect, device: Option<&Device>) -> Vec<String> {
     let placement = match device {
@@ -140,20 +124,4 @@ fn refuse_mismatch(
         ));
     }
     Ok(())
-}
-
-/// Refuses a program that needs more qubits at once than are available.
-pub(crate) fn fit(needed: usize, available: usize, circuit: &Circuit, device: &Device) -> Result<(), Error> {
-    if needed <= available {
-        return Ok(());
-    }
-    let (why, other) = match circuit.holders {
-        None => ("", ""),
-        Some(_) => (", as no qubit can be reused", ", fewer rotations"),
-    };
-    Err(Error::Unsupported(format!(
-        "this program needs {needed} qubits{why}, and {} has {available} that work together; \
-         use --params toy with --gadget bb84, a narrower circuit{other} or a larger device",
-        device.name
-    )))
 }

@@ -3,9 +3,9 @@
 
 use std::f64::consts::{FRAC_PI_2, PI};
 
-use super::Rotation;
-use super::rotation::{Tilt, tidy};
 use crate::print::{Native, Statement};
+use crate::rotation::Rotation;
+use crate::rotation::{Tilt, tidy};
 use crate::route::{Chip, Site};
 use crate::{Bit, Condition, Gate, NativeGates, Op, PairGate};
 

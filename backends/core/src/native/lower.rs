@@ -3,9 +3,10 @@
 
 use std::collections::BTreeMap;
 
-use super::{Rotation, Slot, Step, Steps};
-use crate::compile::without_swap;
+use crate::circuit::without_swap;
 use crate::op::blocks;
+use crate::rotation::Rotation;
+use crate::steps::{Slot, SlotStep, Steps};
 use crate::{Bit, Condition, Op, PairGate, Qubit};
 
 /// How far back to look for a CZ that a new one cancels.
@@ -52,7 +53,7 @@ struct Lowering {
 
 impl Lowering {
     fn finish(mut self) -> Steps {
-        self.out.steps.retain(|step| !matches!(step, Step::Turn(_, rotation) if rotation.is_identity()));
+        self.out.steps.retain(|step| !matches!(step, SlotStep::Turn(_, rotation) if rotation.is_identity()));
         self.out
     }
 
@@ -65,10 +66,10 @@ impl Lowering {
     fn catch_up(&mut self, qubit: Qubit) -> Slot {
         let life = &mut self.lives[qubit.0 as usize];
         let slot = *life.slot.get_or_insert_with(|| {
-            self.out.steps.push(Step::Place(self.out.slots));
+            self.out.steps.push(SlotStep::Place(self.out.slots));
             self.out.new_slot()
         });
-        self.out.steps.push(Step::Turn(slot, std::mem::replace(&mut life.waiting, Rotation::IDENTITY)));
+        self.out.steps.push(SlotStep::Turn(slot, std::mem::replace(&mut life.waiting, Rotation::IDENTITY)));
         slot
     }
 
@@ -87,7 +88,7 @@ impl Lowering {
         for (qubit, _, turn) in [first, second] {
             self.lives[qubit.0 as usize].run.push((turn, self.out.steps.len()));
         }
-        self.out.steps.push(Step::Cz(first.1, second.1));
+        self.out.steps.push(SlotStep::Cz(first.1, second.1));
     }
 
     /// The qubit's CZ gates that only diagonal gates have followed, latest first.
@@ -96,7 +97,8 @@ impl Lowering {
         life.run.iter().rev().take(CANCELLING_REACH).scan(
             life.waiting.is_diagonal(),
             |passes, &(turn, gate)| {
-                let next = matches!(self.out.steps[turn], Step::Turn(_, rotation) if rotation.is_diagonal());
+                let next =
+                    matches!(self.out.steps[turn], SlotStep::Turn(_, rotation) if rotation.is_diagonal());
                 std::mem::replace(passes, next).then_some(gate)
             },
         )
@@ -106,11 +108,13 @@ impl Lowering {
     fn take_back(&mut self, qubit: Qubit, gate: usize) {
         let (Life { run, waiting, .. }, steps) = (&mut self.lives[qubit.0 as usize], &mut self.out.steps);
         let Some(at) = run.iter().rposition(|&(_, other)| other == gate) else { return };
-        let nothing = Step::Turn(0, Rotation::IDENTITY);
+        let nothing = SlotStep::Turn(0, Rotation::IDENTITY);
         steps[gate] = nothing;
-        let Step::Turn(_, before) = std::mem::replace(&mut steps[run.remove(at).0], nothing) else { return };
+        let SlotStep::Turn(_, before) = std::mem::replace(&mut steps[run.remove(at).0], nothing) else {
+            return;
+        };
         let after = match run.get(at).map(|&(turn, _)| &mut steps[turn]) {
-            Some(Step::Turn(_, after)) => after,
+            Some(SlotStep::Turn(_, after)) => after,
             _ => waiting,
         };
         *after = before.then(*after);
@@ -128,9 +132,9 @@ impl Lowering {
                 return self.turn(target, Rotation::H);
             }
             Op::Pair(PairGate::Cz, a, b) => return self.cz(a, b),
-            Op::Measure(qubit, bit) => Step::Measure(self.slot(qubit), bit),
+            Op::Measure(qubit, bit) => SlotStep::Measure(self.slot(qubit), bit),
             Op::Reset(qubit) => return self.lives[qubit.0 as usize] = Life::NEW,
-            Op::Note(index) => Step::Note(index),
+            Op::Note(index) => SlotStep::Note(index),
             Op::If(..) | Op::Prepare(..) | Op::Extern(_) => return,
         };
         self.out.steps.push(step);
@@ -144,10 +148,10 @@ impl Lowering {
 
     fn branch(&mut self, condition: Condition, body: &[Op]) {
         self.bring_up_to_date(body);
-        self.out.steps.push(Step::If(condition));
+        self.out.steps.push(SlotStep::If(condition));
         body.iter().for_each(|&op| self.op(op));
         self.bring_up_to_date(body);
-        self.out.steps.push(Step::EndIf);
+        self.out.steps.push(SlotStep::EndIf);
     }
 
     fn steer(&mut self, holder: Qubit, body: &[Op]) {
@@ -159,7 +163,7 @@ impl Lowering {
             }
         }
         for (qubit, turn) in turns.into_iter().filter(|(_, turn)| !turn.is_identity()) {
-            let step = Step::Steer(self.slot(holder), self.slot(qubit), turn);
+            let step = SlotStep::Steer(self.slot(holder), self.slot(qubit), turn);
             self.out.steps.push(step);
         }
     }

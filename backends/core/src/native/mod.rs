@@ -1,4 +1,4 @@
-//! The `ibm` and `iqm` dialects: a circuit is lowered to [`Steps`], [`crate::route`] finds where its
+//! The `ibm` and `iqm` dialects: a circuit is lowered to [`crate::steps::Steps`], [`crate::route`] finds where its
 //! qubits go, and the route is replayed as the device's own gates.
 
 mod budget;
@@ -6,16 +6,13 @@ mod chain;
 mod emitter;
 mod lower;
 mod replay;
-mod rotation;
-mod steps;
 
 use std::collections::{BTreeSet, HashSet};
 
 pub(crate) use budget::check_size;
-pub(crate) use rotation::Rotation;
-pub(crate) use steps::{Slot, Step, Steps};
 
-use crate::compile::{Circuit, Listing, fit};
+use crate::circuit::{Circuit, fit};
+use crate::listing::Listing;
 use crate::print::{Native, Statement};
 use crate::route::{Chip, route};
 use crate::{Device, Dialect, Error, FeedForward, NativeGates, Op, Qubit, Register};

@@ -3,7 +3,8 @@
 use std::io::{self, BufWriter, Write};
 
 use super::{Printer, Statement, comment};
-use crate::compile::{Bounds, ONLY_REGISTER};
+use crate::check::Bounds;
+use crate::program::ONLY_REGISTER;
 use crate::{Dialect, Op, Qubit, Register, Segment};
 
 /// Streams the segments of one shot as one OpenQASM 3 program.

@@ -1,4 +1,4 @@
-//! A guess at what a layout will cost over the next steps.
+//! A guess at what a seating will cost over the next steps.
 //!
 //! A slot that is not yet placed will go next to the first slot that it meets. So it is taken to be
 //! where that one is, give or take one coupler.
@@ -6,8 +6,8 @@
 use std::collections::HashMap;
 
 use super::chip::{Chip, Cost, GATE};
-use super::layout::Layout;
-use crate::native::{Slot, Step};
+use super::seating::Seating;
+use crate::steps::{Slot, SlotStep};
 
 const STEPS_AHEAD: usize = 400;
 const MOST_NEEDS: usize = 16;
@@ -33,23 +33,23 @@ pub(super) struct Outlook {
 
 impl Outlook {
     /// The outlook on `steps` while the slots in `placed` are on the chip.
-    pub fn new(steps: &[Step], placed: Vec<Slot>) -> Self {
+    pub fn new(steps: &[SlotStep], placed: Vec<Slot>) -> Self {
         // For each slot, a placed one that it is near, and by how many couplers.
         let mut anchors: HashMap<Slot, (Slot, Cost)> = placed.iter().map(|&slot| (slot, (slot, 0))).collect();
         let mut needs: Vec<(Need, Cost)> = Vec::new();
         let mut weight = 100;
         for &step in steps.iter().take(STEPS_AHEAD) {
             let (a, b) = match step {
-                Step::Cz(a, b) | Step::Steer(a, b, _) => (a, b),
-                Step::Release(slot) => {
+                SlotStep::Cz(a, b) | SlotStep::Steer(a, b, _) => (a, b),
+                SlotStep::Release(slot) => {
                     anchors.remove(&slot);
                     continue;
                 }
                 _ => continue,
             };
             let need = match (step, anchors.get(&a).copied(), anchors.get(&b).copied()) {
-                (Step::Steer(..), Some((a, 0)), Some((b, 0))) => Need::Steer(a, b),
-                (Step::Steer(..), ..) | (_, None, None) => continue,
+                (SlotStep::Steer(..), Some((a, 0)), Some((b, 0))) => Need::Steer(a, b),
+                (SlotStep::Steer(..), ..) | (_, None, None) => continue,
                 (_, Some((a, a_slack)), Some((b, b_slack))) if a != b => {
                     Need::Near(a.min(b), a.max(b), a_slack + b_slack + 1)
                 }
@@ -84,21 +84,21 @@ impl Outlook {
         self.needs.iter().any(|&(need, _)| need == Need::Room(slot))
     }
 
-    /// What the layout has cost, and is likely to.
-    pub fn score(&self, layout: &Layout, chip: &Chip) -> Cost {
+    /// What the seating has cost, and is likely to.
+    pub fn score(&self, seating: &Seating, chip: &Chip) -> Cost {
         // Moving by one coupler takes about two gates.
         let apart = |a, b, couplers| {
-            2 * chip.distance(layout.site(a), layout.site(b)).saturating_sub(couplers * GATE)
+            2 * chip.distance(seating.site(a), seating.site(b)).saturating_sub(couplers * GATE)
         };
         let unmet = |need| match need {
             Need::Near(a, b, couplers) => apart(a, b, couplers),
-            Need::Room(slot) if chip.neighbours(layout.site(slot)).any(|site| layout.is_vacant(site)) => 0,
+            Need::Room(slot) if chip.neighbours(seating.site(slot)).any(|site| seating.is_vacant(site)) => 0,
             Need::Room(_) => 2 * GATE,
-            Need::Steer(a, b) if layout.can_listen(layout.site(a), layout.site(b), chip) => 0,
+            Need::Steer(a, b) if seating.can_listen(seating.site(a), seating.site(b), chip) => 0,
             Need::Steer(a, b) => GATE + apart(a, b, 1),
         };
         let ahead: Cost = self.needs.iter().map(|&(need, weight)| unmet(need) * weight).sum();
-        let readouts: Cost = self.placed.iter().map(|&slot| chip.readout(layout.site(slot))).sum();
-        layout.cost + ahead / 100 + readouts
+        let readouts: Cost = self.placed.iter().map(|&slot| chip.readout(seating.site(slot))).sum();
+        seating.cost + ahead / 100 + readouts
     }
 }

@@ -6,5 +6,6 @@ mod equivalence;
 mod fitting;
 mod programs;
 mod reader;
-mod reference;
 mod streaming;
+
+use qfhe_reference as reference;

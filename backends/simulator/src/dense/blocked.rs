@@ -8,8 +8,8 @@ use std::cell::RefCell;
 use num_complex::Complex64;
 use pulp::{Arch, Simd, WithSimd};
 
+use super::gate::{DenseGate, indices_without};
 use super::schedule::{LANE_WIDTH, Pass, RUN_WIDTH};
-use super::step::{Step, indices_without};
 
 const RUN: usize = 1 << RUN_WIDTH;
 const MOST_LANES: usize = 1 << LANE_WIDTH;
@@ -36,11 +36,11 @@ pub(super) fn run(pass: &Pass, amplitudes: &mut [Complex64]) {
 }
 
 fn run_with<S: Simd>(simd: S, pass: &Pass, amplitudes: &mut [Complex64]) {
-    Layout::new(pass, S::F64_LANES).visit(simd, vec![amplitudes], 0);
+    BlockOffsets::new(pass, S::F64_LANES).visit(simd, vec![amplitudes], 0);
 }
 
 /// Where a slice's amplitudes go among the rows. Offsets count numbers, and are of the real part.
-struct Layout<'a> {
+struct BlockOffsets<'a> {
     pass: &'a Pass,
     /// What each position adds to the offset: 0 outside the block.
     strides: [usize; usize::BITS as usize],
@@ -48,7 +48,7 @@ struct Layout<'a> {
     of_run: Vec<usize>,
 }
 
-impl<'a> Layout<'a> {
+impl<'a> BlockOffsets<'a> {
     fn new(pass: &'a Pass, lanes: usize) -> Self {
         let mut strides = [0; usize::BITS as usize];
         let (mut lane_stride, mut row_stride) = (1, 2 * lanes);
@@ -89,7 +89,7 @@ impl<'a> Layout<'a> {
 
 /// The work on one slice.
 struct Slice<'a, 'b> {
-    layout: &'a Layout<'a>,
+    layout: &'a BlockOffsets<'a>,
     pieces: Vec<&'b mut [Complex64]>,
     fixed: usize,
     buffer: &'a mut Vec<f64>,
@@ -100,7 +100,7 @@ impl WithSimd for Slice<'_, '_> {
 
     #[inline(always)]
     fn with_simd<S: Simd>(mut self, simd: S) {
-        let Layout { pass, strides, within_run, of_run } = self.layout;
+        let BlockOffsets { pass, strides, within_run, of_run } = self.layout;
         let (lanes, length) = (S::F64_LANES, 2 << pass.block.count_ones());
         self.buffer.resize(self.buffer.len().max(length + MOST_LANES), 0.0);
         let misalignment = self.buffer.as_ptr().align_offset(size_of::<[f64; MOST_LANES]>()).min(MOST_LANES);
@@ -131,7 +131,7 @@ impl WithSimd for Slice<'_, '_> {
 type Row<S> = [<S as Simd>::f64s; 2];
 
 #[inline(always)]
-fn apply<S: Simd>(simd: S, step: &Step, strides: &[usize], fixed: usize, rows: &mut [Row<S>]) {
+fn apply<S: Simd>(simd: S, step: &DenseGate, strides: &[usize], fixed: usize, rows: &mut [Row<S>]) {
     let control_stride = step.control.map_or(0, |control| strides[control as usize]);
     let target = strides[step.target as usize] / (2 * S::F64_LANES);
     let control = control_stride / (2 * S::F64_LANES);
@@ -183,7 +183,7 @@ mod tests {
             let target = index * 7 % WIDTH;
             let control = Some((target + 1 + index % (WIDTH - 1)) % WIDTH);
             let matrices = [(); 2].map(|()| Matrix([[number(), number()], [number(), number()]]));
-            Step { target, control, matrices }
+            DenseGate { target, control, matrices }
         };
         let steps: Vec<_> = (0..60).map(step).collect();
         steps.iter().for_each(|step| step.apply_directly(&mut direct));

@@ -2,14 +2,14 @@
 //! is needed, and then many run in each trip through memory.
 
 mod blocked;
+mod gate;
 mod schedule;
-mod step;
 
 use num_complex::Complex64;
 use qfhe_backend::Error;
 
-use self::step::indices_without;
-pub(crate) use self::step::{Matrix, Step};
+use self::gate::indices_without;
+pub(crate) use self::gate::{DenseGate, Matrix};
 use crate::memory;
 
 /// Up to this width the state is in the first-level cache, and nothing waits.
@@ -29,7 +29,7 @@ pub(crate) struct Dense {
     /// States on ever higher positions, yet to be multiplied in.
     factors: Vec<Vec<Complex64>>,
     /// Steps yet to be applied after that.
-    queue: Vec<Step>,
+    queue: Vec<DenseGate>,
     /// The positions that may have become unentangled since they were last examined.
     suspects: usize,
 }
@@ -62,7 +62,7 @@ impl Dense {
         Ok(())
     }
 
-    pub fn apply(&mut self, step: Step) -> Result<(), Error> {
+    pub fn apply(&mut self, step: DenseGate) -> Result<(), Error> {
         if step.control.is_some() {
             self.suspects |= step.control_mask() | step.target_mask();
         }
@@ -203,7 +203,7 @@ mod tests {
             direct = ket.iter().flat_map(|high| direct.iter().map(move |low| high * low)).collect();
 
             let matrices = [Gate::H, Gate::Y].map(|gate| Matrix(gate.matrix()));
-            let step = Step { target: position / 2, control: Some(position), matrices };
+            let step = DenseGate { target: position / 2, control: Some(position), matrices };
             waiting.apply(step).unwrap();
             step.apply_directly(&mut direct);
         }

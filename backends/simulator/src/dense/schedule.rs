@@ -4,7 +4,7 @@
 //! fits the cache, and that every step with its target in the block maps to itself. Two steps
 //! commute unless the target of one is a position of the other.
 
-use super::step::Step;
+use super::gate::DenseGate;
 
 /// 2^14 amplitudes take 256 KiB, which stays in a second-level cache.
 const BLOCK_WIDTH: u32 = 14;
@@ -19,17 +19,17 @@ pub(super) const LANE_WIDTH: u32 = 3;
 pub(super) struct Pass {
     pub block: usize,
     pub targets: usize,
-    pub steps: Vec<Step>,
+    pub steps: Vec<DenseGate>,
 }
 
 /// Passes that together equal `steps`, on a state of more than `RUN_WIDTH` positions.
-pub(super) fn passes(steps: &[Step], width: u32) -> impl Iterator<Item = Pass> {
+pub(super) fn passes(steps: &[DenseGate], width: u32) -> impl Iterator<Item = Pass> {
     let mut left = steps.to_vec();
     std::iter::from_fn(move || (!left.is_empty()).then(|| take_pass(&mut left, width.min(BLOCK_WIDTH))))
 }
 
 /// Takes, in order, each step that fits and that commutes with those left before it.
-fn take_pass(left: &mut Vec<Step>, block_width: u32) -> Pass {
+fn take_pass(left: &mut Vec<DenseGate>, block_width: u32) -> Pass {
     let run = (1 << RUN_WIDTH) - 1;
     let fits = |targets: usize| {
         (targets | run).count_ones() <= block_width && targets.count_ones() + LANE_WIDTH <= block_width

@@ -12,7 +12,7 @@ use qfhe_backend::{Error, Gate, Qubit};
 
 use super::Register;
 use super::axes::{AxisId, GroupId, Link, Place};
-use crate::dense::{Matrix, Step};
+use crate::dense::{DenseGate, Matrix};
 use crate::turns::Turns;
 
 /// Weights that differ by less than this differ only by rounding.
@@ -113,7 +113,7 @@ impl Register {
             // A grouped axis may defer only phases, or the group's weights would be wrong.
             let group = self.group_mut(group);
             let matrix = Matrix::diagonal(swapped_if(parity, factors));
-            group.state.apply(Step::single(group.position(host), matrix))?;
+            group.state.apply(DenseGate::single(group.position(host), matrix))?;
             group.state.suspect_all();
             factors = [Complex64::ONE; 2];
         }
@@ -149,7 +149,7 @@ impl Register {
                 let position = group.position(host);
                 group.axes[position as usize] = guest;
                 if parity {
-                    group.state.apply(Step::single(position, Matrix(Gate::X.matrix())))?;
+                    group.state.apply(DenseGate::single(position, Matrix(Gate::X.matrix())))?;
                 }
             }
             Place::Grouped(_) => {}

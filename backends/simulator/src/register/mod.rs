@@ -21,7 +21,7 @@ use qfhe_backend::{Error, Gate, Qubit};
 
 use self::axes::{Axes, AxisId, GroupId, Link, Place};
 use self::groups::Group;
-use crate::dense::{Matrix, Step};
+use crate::dense::{DenseGate, Matrix};
 use crate::dice::Dice;
 use crate::turns::Turns;
 
@@ -106,7 +106,7 @@ impl Register {
         self.axes.relink(qubit, Link::new(axis, false));
         if let Place::Grouped(group) = self.axes[axis].place {
             let group = self.group_mut(group);
-            return group.state.apply(Step::single(group.position(axis), matrix));
+            return group.state.apply(DenseGate::single(group.position(axis), matrix));
         }
         self.axes[axis].diagonal = matrix.times([Complex64::ONE; 2]);
         self.set_alone(axis);
@@ -208,7 +208,7 @@ impl Register {
         let group = self.join(control.axis(), target)?;
         let group = self.group_mut(group);
         let (control, target) = (group.position(control.axis()), group.position(target));
-        group.state.apply(Step { target, control: Some(control), matrices })
+        group.state.apply(DenseGate { target, control: Some(control), matrices })
     }
 
     /// Gives a qubit that is not constant an axis that it shares with no other.

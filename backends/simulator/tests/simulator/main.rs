@@ -6,12 +6,12 @@ mod gadgets;
 mod interface;
 mod noise;
 mod random_circuit;
-mod reference;
 mod refusal;
 #[path = "../../benches/simulator/streams.rs"]
 mod streams;
 
 use qfhe_backend::{Error, Live, Op, Qubit, Segment, Shot};
+use qfhe_reference as reference;
 use qfhe_simulator::Simulator;
 use rand::SeedableRng;
 use rand_chacha::ChaCha8Rng;

@@ -37,14 +37,14 @@ impl Mul for Matrix {
 
 /// `target` and `control` are positions: bits of an amplitude's index.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Step {
+pub(crate) struct DenseGate {
     pub target: u32,
     pub control: Option<u32>,
     /// For each value of the control. With no control they are the same.
     pub matrices: [Matrix; 2],
 }
 
-impl Step {
+impl DenseGate {
     pub fn single(target: u32, matrix: Matrix) -> Self {
         Self { target, control: None, matrices: [matrix; 2] }
     }

@@ -6,28 +6,53 @@ use crate::error::Error;
 use crate::gadget::GadgetId;
 use crate::plan::Schedule;
 
+/// The most gadgets and shots that one file may hold.
+const MAX_RECORDS: u64 = 10_000_000;
+
+/// How much a ciphertext provides. A client that has not seen the circuit encrypts for one of these.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
-pub(crate) struct Budget {
+#[non_exhaustive]
+pub struct Budget {
+    /// How many shots.
     pub shots: u64,
+    /// The input's qubits, which must be just as many as the circuit's.
     pub qubits: u32,
-    /// Random bits for qubits that are used again after a measurement or reset.
+    /// How often a qubit may be used again after a measurement or reset. Each time takes a random bit.
     pub spare_bits: u32,
-    /// A gadget is made for the keys of one round, so they are counted by round.
+    /// The gadgets of one shot in each round. A gadget is made for the keys of its round.
     pub gadgets: Vec<u32>,
 }
 
 impl Budget {
-    pub fn of(schedule: &Schedule, shots: u64) -> Self {
+    /// The spare bits that [`Budget::new`] provides.
+    pub const DEFAULT_SPARE_BITS: u32 = 1000;
+
+    /// For so many shots on so many qubits, with so many gadgets in each round.
+    pub fn new(shots: u64, qubits: u32, gadgets: Vec<u32>) -> Self {
+        Self { shots, qubits, spare_bits: Self::DEFAULT_SPARE_BITS, gadgets }
+    }
+
+    pub(crate) fn of(schedule: &Schedule, shots: u64) -> Self {
         let gadgets = schedule.carrying_stages().iter().map(|stage| stage.rotations.len() as u32).collect();
         Self { shots, qubits: schedule.qubits, spare_bits: schedule.spare_bits, gadgets }
     }
 
+    /// The gadgets of all the rounds.
     pub fn gadgets_per_shot(&self) -> u64 {
         self.gadgets.iter().map(|&count| u64::from(count)).sum()
     }
 
+    pub(crate) fn check_fits_a_file(&self) -> Result<(), Error> {
+        if self.shots.saturating_mul(self.gadgets_per_shot() + 1) <= MAX_RECORDS {
+            return Ok(());
+        }
+        Err(Error::Input(format!(
+            "one file holds at most {MAX_RECORDS} gadgets and shots; ask for fewer [shots] or [gadgets]"
+        )))
+    }
+
     /// Every gadget, by shot and then by round.
-    pub fn gadget_ids(&self) -> impl Iterator<Item = GadgetId> + '_ {
+    pub(crate) fn gadget_ids(&self) -> impl Iterator<Item = GadgetId> + '_ {
         (0..self.shots).flat_map(move |shot| {
             let of_stage = move |(stage, &count): (usize, &u32)| {
                 (0..count as usize).map(move |index| GadgetId { shot, stage, index })
@@ -37,12 +62,12 @@ impl Budget {
     }
 
     /// Refuses unless this provides all that is `needed`.
-    pub fn check_covers(&self, needed: &Self) -> Result<(), Error> {
+    pub(crate) fn check_covers(&self, needed: &Self) -> Result<(), Error> {
         let most = needed.gadgets.iter().max().unwrap_or(&0);
         let refuse = |problem: String| {
             Err(Error::Budget(format!(
-                "{problem}. Nothing was used up. Prepare again with --circuit, or with --qubits {} --rounds {} \
-                 --gadgets {most} --reuses {} --shots {}",
+                "{problem}. Nothing was used up. Prepare again with [circuit], or with [qubits = {}] [rounds = {}] \
+                 [gadgets = {most}] [reuses = {}] [shots = {}]",
                 needed.qubits,
                 needed.gadgets.len(),
                 needed.spare_bits,

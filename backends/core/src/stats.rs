@@ -33,7 +33,7 @@ enum Resource {
 }
 
 impl Stats {
-    pub(super) fn of(statements: &[Statement], externs: &[ExternCall]) -> Self {
+    pub(crate) fn of(statements: &[Statement], externs: &[ExternCall]) -> Self {
         let mut stats = Self::default();
         let mut ready: HashMap<Resource, u64> = HashMap::new();
         let (mut branch_ready, mut left_in_branch) = (0, 0);

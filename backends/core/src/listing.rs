@@ -2,13 +2,11 @@
 
 use std::collections::{BTreeMap, HashSet};
 
-use super::Circuit;
+use crate::circuit::{Circuit, without_swap};
 use crate::op::blocks;
 use crate::print::{Native, Statement};
+use crate::program::ONLY_REGISTER;
 use crate::{Bit, Condition, Dialect, Gate, Op, PairGate, Qubit, Readout, Register};
-
-/// The name of the register where there may be only one.
-pub(crate) const ONLY_REGISTER: &str = "c";
 
 /// A program that is ready to print. Its bits are numbered through its own registers.
 pub(crate) struct Listing {
@@ -167,15 +165,5 @@ impl Listing {
         }
         let statements = written.into_iter().map(Statement::Op).collect();
         Self { readout: Readout::by_register(registers.clone(), positions), registers, statements }
-    }
-}
-
-/// The op itself, or three `cx` for a swap.
-pub(crate) fn without_swap(op: Op) -> impl Iterator<Item = Op> {
-    match op {
-        Op::Pair(PairGate::Swap, a, b) => {
-            [(a, b), (b, a), (a, b)].map(|(a, b)| Op::Pair(PairGate::Cx, a, b)).into_iter().take(3)
-        }
-        _ => [op; 3].into_iter().take(1),
     }
 }

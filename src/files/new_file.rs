@@ -6,17 +6,21 @@ use std::path::{Path, PathBuf};
 
 use tempfile::NamedTempFile;
 
+use super::{FileKind, Reader};
 use crate::error::{Error, FileProblem};
 
 /// Who may read a file.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Audience {
+pub enum Audience {
+    /// Only its owner, on systems that have permissions.
     Owner,
+    /// Whoever the system lets.
     Anyone,
 }
 
-/// A file being written beside its path. Dropping it leaves nothing behind.
-pub(crate) struct AtomicFile {
+/// A file being written beside its path. It appears on [`NewFile::commit`], and dropping it leaves nothing.
+#[derive(Debug)]
+pub struct NewFile {
     path: PathBuf,
     replace: bool,
     file: BufWriter<NamedTempFile>,
@@ -26,9 +30,10 @@ fn folder_of(path: &Path) -> &Path {
     path.parent().filter(|parent| !parent.as_os_str().is_empty()).unwrap_or(Path::new("."))
 }
 
-impl AtomicFile {
+impl NewFile {
     /// Fails now, before any work is done, if the file could not be put in place.
-    pub fn create(path: &Path, audience: Audience, replace: bool) -> Result<Self, Error> {
+    pub fn create(path: impl AsRef<Path>, audience: Audience, replace: bool) -> Result<Self, Error> {
+        let path = path.as_ref();
         let failed = Error::writing(path);
         match path.metadata() {
             Ok(found) if found.is_dir() => return Err(failed(io::ErrorKind::IsADirectory.into())),
@@ -64,10 +69,20 @@ impl AtomicFile {
         Ok(Self { path: path.to_owned(), replace, file: BufWriter::new(file) })
     }
 
-    pub fn path(&self) -> &Path {
-        &self.path
+    /// For a key or a message. Without `force`, it replaces only a file that has been used up.
+    pub fn of_kind(path: impl AsRef<Path>, kind: FileKind, force: bool) -> Result<Self, Error> {
+        let path = path.as_ref();
+        let is_small = path.metadata().is_ok_and(|found| found.is_file() && found.len() < 1 << 20);
+        let is_spent = || is_small && Reader::of_file(path).is_ok_and(|found| found.header.spent);
+        Self::create(path, kind.audience(), force || is_spent())
     }
 
+    /// Code that sees only a stream can then still name the file.
+    fn with_path(&self, cause: io::Error) -> io::Error {
+        io::Error::new(cause.kind(), Error::writing(&self.path)(cause))
+    }
+
+    /// Puts the file in place.
     pub fn commit(self) -> Result<(), Error> {
         let failed = Error::writing(&self.path);
         let file = self.file.into_inner().map_err(|error| failed(error.into_error()))?;
@@ -80,19 +95,19 @@ impl AtomicFile {
     }
 }
 
-impl Write for AtomicFile {
+impl Write for NewFile {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        self.file.write(bytes)
+        self.file.write(bytes).map_err(|cause| self.with_path(cause))
     }
 
     fn flush(&mut self) -> io::Result<()> {
-        self.file.flush()
+        self.file.flush().map_err(|cause| self.with_path(cause))
     }
 }
 
 /// Writes a whole file, in place of any that is there.
 pub(crate) fn replace(path: &Path, audience: Audience, bytes: &[u8]) -> Result<(), Error> {
-    let mut file = AtomicFile::create(path, audience, true)?;
+    let mut file = NewFile::create(path, audience, true)?;
     file.write_all(bytes).map_err(Error::writing(path))?;
     file.commit()
 }
@@ -100,9 +115,7 @@ pub(crate) fn replace(path: &Path, audience: Audience, bytes: &[u8]) -> Result<(
 /// Keeps every other process from claiming `file`, which is at `path`, until it is closed.
 pub(crate) fn claim(file: &File, path: &Path) -> Result<(), Error> {
     match file.try_lock() {
-        Err(TryLockError::WouldBlock) => {
-            Err(Error::Input(format!("{} is in use by another qfhe; wait for that to end", path.display())))
-        }
+        Err(TryLockError::WouldBlock) => Err(Error::file(path, FileProblem::InUse)),
         // A file system without locks cannot say, which is no reason to stop.
         Ok(()) | Err(TryLockError::Error(_)) => Ok(()),
     }

@@ -13,7 +13,7 @@ pub(crate) struct Rotation([f64; 4]);
 
 /// A rotation by `angle`, from 0 to pi, about the axis in the XY plane at `axis` from X.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Tilt {
+pub(crate) struct Tilt {
     pub angle: f64,
     pub axis: f64,
 }
@@ -64,7 +64,7 @@ impl Rotation {
     }
 
     /// The same gate as a tilt, if it needs one, and then a rotation about Z by the angle returned.
-    pub(super) fn tilt_then_z(self) -> (Option<Tilt>, f64) {
+    pub(crate) fn tilt_then_z(self) -> (Option<Tilt>, f64) {
         let [w, x, y, z] = self.0;
         let about_z = if w.hypot(z) < TOLERANCE { 0.0 } else { 2.0 * z.atan2(w) };
         let angle = tidy(2.0 * x.hypot(y).atan2(w.hypot(z)));
@@ -73,7 +73,7 @@ impl Rotation {
     }
 
     /// The same gate as at most two tilts.
-    pub(super) fn tilts(self) -> impl Iterator<Item = Tilt> {
+    pub(crate) fn tilts(self) -> impl Iterator<Item = Tilt> {
         let [_, x, y, z] = self.0;
         // After a half turn about this axis, what is left has no Z part.
         let axis = if x.hypot(y) < TOLERANCE { 0.0 } else { y.atan2(x) };
@@ -83,7 +83,7 @@ impl Rotation {
     }
 
     /// Its angle, and a gate that takes the Z axis to its own.
-    pub(super) fn angle_and_axis(self) -> (f64, Self) {
+    pub(crate) fn angle_and_axis(self) -> (f64, Self) {
         let [w, x, y, z] = self.0;
         let (sin, cos) = (x.hypot(y).atan2(z) / 2.0).sin_cos();
         (2.0 * x.hypot(y).hypot(z).atan2(w), Self([cos, 0.0, sin, 0.0]).then(Self::about_z(y.atan2(x))))
@@ -91,7 +91,7 @@ impl Rotation {
 }
 
 /// The angle in (-pi, pi], rid of rounding errors if it is a multiple of pi/4.
-pub(super) fn tidy(angle: f64) -> f64 {
+pub(crate) fn tidy(angle: f64) -> f64 {
     let angle = angle - (angle / TAU).round() * TAU;
     let eighths = (angle / FRAC_PI_4).round();
     match eighths as i32 {

@@ -58,7 +58,7 @@ impl Bounds {
 }
 
 /// Checks a program and finds how many qubits and bits it has.
-pub(super) fn program(program: &Program) -> Result<Bounds, String> {
+pub(crate) fn program(program: &Program) -> Result<Bounds, String> {
     let mut spans = HashSet::new();
     let mut bits = 0u32;
     for register in &program.registers {
@@ -100,7 +100,7 @@ pub(super) fn program(program: &Program) -> Result<Bounds, String> {
 }
 
 /// Checks that every dialect takes the registers' names.
-pub(super) fn names(registers: &[Register]) -> Result<(), String> {
+pub(crate) fn names(registers: &[Register]) -> Result<(), String> {
     let mut taken: HashSet<&str> = RESERVED.split_whitespace().collect();
     for Register { name, .. } in registers {
         let identifier = name.starts_with(|c: char| c.is_ascii_lowercase())

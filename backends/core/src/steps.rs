@@ -3,14 +3,14 @@
 //! A slot is one life of a qubit: from the first step that needs it on the chip to its last use before
 //! a reset. Each life can be placed afresh.
 
-use super::Rotation;
+use crate::rotation::Rotation;
 use crate::{Bit, Condition};
 
-/// A qubit from its [`Step::Place`] to its [`Step::Release`]. After that the number is used again.
+/// A qubit from its [`SlotStep::Place`] to its [`SlotStep::Release`]. After that the number is used again.
 pub(crate) type Slot = usize;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) enum Step {
+pub(crate) enum SlotStep {
     /// The slot, in |0>, needs a place on the chip from now on.
     Place(Slot),
     /// The slot's state no longer matters.
@@ -26,7 +26,7 @@ pub(crate) enum Step {
     Note(u32),
 }
 
-impl Step {
+impl SlotStep {
     fn slots_mut(&mut self) -> impl Iterator<Item = &mut Slot> {
         let slots = match self {
             Self::Place(a) | Self::Release(a) | Self::Turn(a, _) | Self::Measure(a, _) => [Some(a), None],
@@ -39,14 +39,14 @@ impl Step {
 
 #[derive(Debug, Default, PartialEq)]
 pub(crate) struct Steps {
-    pub steps: Vec<Step>,
+    pub steps: Vec<SlotStep>,
     /// The most slots that are in use at once.
     pub slots: usize,
 }
 
 impl Steps {
     /// Releases each slot after its last use, and hands its number on.
-    pub(super) fn reusing_slots(mut self) -> Self {
+    pub(crate) fn reusing_slots(mut self) -> Self {
         let mut last_use = vec![0; self.slots];
         for (index, step) in self.steps.iter_mut().enumerate() {
             step.slots_mut().for_each(|slot| last_use[*slot] = index);
@@ -56,8 +56,8 @@ impl Steps {
         let (mut free, mut ended, mut in_branch) = (Vec::new(), Vec::new(), false);
         for (index, mut step) in self.steps.into_iter().enumerate() {
             match step {
-                Step::Place(slot) => numbers[slot] = free.pop().unwrap_or_else(|| out.new_slot()),
-                Step::If(_) | Step::EndIf => in_branch = step != Step::EndIf,
+                SlotStep::Place(slot) => numbers[slot] = free.pop().unwrap_or_else(|| out.new_slot()),
+                SlotStep::If(_) | SlotStep::EndIf => in_branch = step != SlotStep::EndIf,
                 _ => {}
             }
             for slot in step.slots_mut() {
@@ -66,14 +66,14 @@ impl Steps {
             }
             out.steps.push(step);
             if !in_branch {
-                out.steps.extend(ended.iter().copied().map(Step::Release));
+                out.steps.extend(ended.iter().copied().map(SlotStep::Release));
                 free.append(&mut ended);
             }
         }
         out
     }
 
-    pub(super) fn new_slot(&mut self) -> Slot {
+    pub(crate) fn new_slot(&mut self) -> Slot {
         self.slots += 1;
         self.slots - 1
     }

@@ -1,7 +1,7 @@
 //! Where each slot is on the chip, and what each move does to that and costs.
 
 use super::chip::{Chip, Cost, GATE, Site};
-use crate::native::{Slot, Step};
+use crate::steps::{Slot, SlotStep};
 
 /// One decision. A step takes any number of `Swap`s and then one of the others.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -28,7 +28,7 @@ struct Content {
 }
 
 #[derive(Default)]
-pub(crate) struct Layout {
+pub(crate) struct Seating {
     /// The site of each slot.
     pub(super) sites: Vec<u32>,
     contents: Vec<Content>,
@@ -38,7 +38,7 @@ pub(crate) struct Layout {
     pub(super) cost: Cost,
 }
 
-impl Layout {
+impl Seating {
     pub fn new(chip: &Chip, slots: usize) -> Self {
         let contents = vec![Content { slot: NOWHERE, zero: true }; chip.len()];
         Self { sites: vec![NOWHERE; slots], contents, ..Self::default() }
@@ -79,12 +79,12 @@ impl Layout {
     }
 
     /// Whether the route says how to take this step. Nothing may move in a branch, as both sides of it
-    /// must leave the same layout.
-    pub fn has_choice(&self, step: Step) -> bool {
-        !self.in_branch && matches!(step, Step::Place(_) | Step::Cz(..) | Step::Steer(..))
+    /// must leave the same seating.
+    pub fn has_choice(&self, step: SlotStep) -> bool {
+        !self.in_branch && matches!(step, SlotStep::Place(_) | SlotStep::Cz(..) | SlotStep::Steer(..))
     }
 
-    pub fn apply(&mut self, step: Step, how: Move, chip: &Chip) {
+    pub fn apply(&mut self, step: SlotStep, how: Move, chip: &Chip) {
         match (step, how) {
             (_, Move::Swap(a, b)) => {
                 self.reclaim(a, chip);
@@ -93,17 +93,17 @@ impl Layout {
                 self.cost += gates * chip.gate(a, b).unwrap_or(0);
                 self.exchange(a, b);
             }
-            (Step::Place(slot), Move::Place(site)) => {
+            (SlotStep::Place(slot), Move::Place(site)) => {
                 self.reclaim(site, chip);
                 self.sites[slot] = site as u32;
                 self.contents[site].slot = slot as u32;
             }
-            (Step::Release(slot), _) => {
+            (SlotStep::Release(slot), _) => {
                 let site = self.touch(slot);
                 self.contents[site].slot = NOWHERE;
                 self.sites[slot] = NOWHERE;
             }
-            (Step::Cz(a, b), _) => {
+            (SlotStep::Cz(a, b), _) => {
                 let (a, b) = (self.touch(a), self.touch(b));
                 self.cost += self.bridge(a, b, chip);
                 if how == Move::RunAndSwap {
@@ -111,7 +111,7 @@ impl Layout {
                     self.exchange(a, b);
                 }
             }
-            (Step::Steer(source, target, rotation), _) => {
+            (SlotStep::Steer(source, target, rotation), _) => {
                 let (source, target) = (self.touch(source), self.touch(target));
                 if how == Move::Listen {
                     self.sources.resize(chip.len(), NOWHERE);
@@ -121,8 +121,8 @@ impl Layout {
                     self.cost += gates * chip.gate(source, target).unwrap_or(0);
                 }
             }
-            (Step::Measure(slot, _), _) => self.cost += chip.readout(self.touch(slot)),
-            (Step::If(_), _) => {
+            (SlotStep::Measure(slot, _), _) => self.cost += chip.readout(self.touch(slot)),
+            (SlotStep::If(_), _) => {
                 self.in_branch = true;
                 // A branch turns slots without moving them, and only bridges and swaps ask what is |0>.
                 if !chip.is_fully_coupled() {
@@ -130,8 +130,8 @@ impl Layout {
                     placed.for_each(|&site| self.contents[site as Site].zero = false);
                 }
             }
-            (Step::EndIf, _) => self.in_branch = false,
-            (Step::Place(_) | Step::Turn(..) | Step::Note(_), _) => {}
+            (SlotStep::EndIf, _) => self.in_branch = false,
+            (SlotStep::Place(_) | SlotStep::Turn(..) | SlotStep::Note(_), _) => {}
         }
     }
 

@@ -1,22 +1,23 @@
-//! Encrypted inputs, and the server's supply from files.
+//! An encrypted input as bytes, and the server's supply from those.
 //!
 //! An input file is the private angles' plan, each private angle, each shot's input, and then, from
 //! a source, each gadget's sealed state, hints and one-time keyswitch key, if it has one. A classical
 //! client's states are in the server's qubits file, and its hints in the reply.
 
-use std::path::Path;
+use std::io::Write;
 use std::sync::Arc;
 
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
-use super::{Header, Kind, Reader, Writer};
+use crate::budget::Budget;
 use crate::client::{GadgetState, InputDescription, Padding, Source};
+use crate::control::Control;
 use crate::error::Error;
-use crate::fhe::{Frame, OneTimeKeyswitch, Packed, Ring};
-use crate::gadget::{Arrival, EncryptedInput, Gadget, GadgetId, Hints, Receipt, Supply};
+use crate::fhe::{FrameKey, OneTimeKeyswitch, Packed, Ring};
+use crate::files::{FileKind, Header, Reader, Writer};
+use crate::gadget::{Arrival, Client, EncryptedInput, Gadget, GadgetId, Hints, Receipt, Supply};
 use crate::plan::Schedule;
-use crate::protocol::{Budget, Ciphertext};
 
 /// So many gadgets are made at once.
 pub(super) const CHUNK: usize = 16;
@@ -24,29 +25,33 @@ pub(super) const CHUNK: usize = 16;
 /// Private angles are worked out for one plan of one circuit. The plan goes with them, so that the
 /// file does not depend on the server's planner.
 #[derive(Serialize, Deserialize)]
-pub(crate) struct PinnedPlan {
+pub(super) struct PinnedPlan {
     /// The BLAKE3 hash of the circuit's file.
     pub circuit: [u8; 32],
     pub schedule: Schedule,
     pub angles: u32,
 }
 
-/// Calls `advance` after each gadget.
-pub(crate) fn write(
-    path: &Path,
+pub(super) fn write(
+    stream: &mut dyn Write,
     source: &Source,
     budget: &Budget,
     pinned: Option<&PinnedPlan>,
-    force: bool,
-    advance: impl Fn(),
+    control: &Control,
 ) -> Result<(), Error> {
-    let key = source.key();
+    let (key, mut budget) = (source.key(), budget.clone());
+    if key.scheme().client == Client::Classical {
+        budget.gadgets.clear();
+    }
+    budget.check_fits_a_file()?;
+    let meter = control.meter(budget.shots * budget.gadgets_per_shot());
     let header =
-        Header { budget: Some(budget.clone()), ..Header::new(Kind::Input, key.scheme(), key.identity()) };
-    let mut writer = Writer::create(path, &header, force)?;
+        Header { budget: Some(budget.clone()), ..key.owner(FileKind::Input).header(FileKind::Input) };
+    let mut writer = Writer::new(stream, &header)?;
     writer.push(&pinned)?;
     (0..source.private_angles()).try_for_each(|number| writer.push(&source.private_angle(number)?))?;
     for shot in 0..budget.shots {
+        control.check()?;
         let record = source.describe_input(shot);
         writer.push_padded(&record, record.0.padding())?;
     }
@@ -59,7 +64,7 @@ pub(crate) fn write(
             writer.push_padded(&state, state.padding())?;
             writer.push(&hints)?;
             keyswitch.iter().try_for_each(|keyswitch| writer.push(keyswitch))?;
-            advance();
+            meter.advance(1)?;
         }
     }
     writer.finish()
@@ -77,7 +82,7 @@ pub(super) struct GadgetRecords {
 impl GadgetRecords {
     pub fn new(reader: Arc<Reader>, first: usize, step: usize) -> Result<Self, Error> {
         let mut before = vec![0];
-        for &count in &budget_of(&reader)?.gadgets {
+        for &count in &reader.budget()?.gadgets {
             before.push(before[before.len() - 1] + count as usize);
         }
         Ok(Self { reader, first, step, before })
@@ -90,74 +95,58 @@ impl GadgetRecords {
     }
 }
 
-pub(super) fn budget_of(reader: &Reader) -> Result<&Budget, Error> {
-    reader.header.budget.as_ref().ok_or_else(|| reader.altered())
-}
-
-/// A classical client's set-up, as the server holds it.
-pub(crate) struct Setup {
-    pub qubits: Arc<Reader>,
-    pub reply: Reader,
-}
-
-struct FileSupply {
-    input: Arc<Reader>,
-    budget: Budget,
+pub(super) struct StoredInput {
+    pub input: Arc<Reader>,
     first_shot: usize,
     states: GadgetRecords,
     hints: GadgetRecords,
     receipt: Option<Receipt>,
 }
 
-/// Also returns the hash of the circuit that its private angles are for.
-pub(crate) fn read(
-    input: Arc<Reader>,
-    setup: Option<Setup>,
-) -> Result<(Ciphertext, Option<[u8; 32]>), Error> {
-    let pinned: Option<PinnedPlan> = input.record(0, |pinned: &Option<PinnedPlan>| {
-        pinned.as_ref().is_none_or(|pinned| !pinned.schedule.stages.is_empty())
-    })?;
-    let (mut budget, first_shot) =
-        (budget_of(&input)?.clone(), 1 + pinned.as_ref().map_or(0, |pinned| pinned.angles as usize));
-    let (states, hints, receipt) = match setup {
-        None => {
-            let first = first_shot + budget.shots as usize;
-            let step = 2 + usize::from(input.header.scheme.gadget == Gadget::Bb84);
-            (
-                GadgetRecords::new(input.clone(), first, step)?,
-                GadgetRecords::new(input.clone(), first + 1, step)?,
-                None,
-            )
-        }
-        Some(Setup { qubits, reply }) => {
-            if (&qubits.header.batch, &qubits.header.budget) != (&reply.header.batch, &reply.header.budget) {
-                let (reply, qubits) = (reply.path.display(), qubits.path.display());
-                return Err(Error::Mismatch(format!(
-                    "{reply} answers other commitments than those that left {qubits}; use its own reply"
-                )));
-            }
-            let committed = budget_of(&qubits)?;
-            (budget.shots, budget.gadgets) = (budget.shots.min(committed.shots), committed.gadgets.clone());
-            let receipt = reply.record(reply.len().saturating_sub(1), |_| true)?;
-            (GadgetRecords::new(qubits, 0, 1)?, GadgetRecords::new(Arc::new(reply), 0, 1)?, Some(receipt))
-        }
-    };
-    let (circuit, schedule) = pinned.map(|pinned| (pinned.circuit, pinned.schedule)).unzip();
-    let (identity, supply) = (
-        input.header.key.clone(),
-        FileSupply { input, budget: budget.clone(), first_shot, states, hints, receipt },
-    );
-    Ok((Ciphertext { identity, budget, schedule, supply: Box::new(supply) }, circuit))
-}
+impl StoredInput {
+    pub fn open(input: Reader) -> Result<(Self, Option<PinnedPlan>), Error> {
+        let pinned: Option<PinnedPlan> = input.record(0, |pinned: &Option<PinnedPlan>| {
+            pinned.as_ref().is_none_or(|pinned| !pinned.schedule.stages.is_empty())
+        })?;
+        let first_shot = 1 + pinned.as_ref().map_or(0, |pinned| pinned.angles as usize);
+        let first_gadget = first_shot.saturating_add(input.budget()?.shots as usize);
+        let (step, input) = (2 + usize::from(input.header.scheme.gadget == Gadget::Bb84), Arc::new(input));
+        let states = GadgetRecords::new(input.clone(), first_gadget, step)?;
+        let hints = GadgetRecords::new(input.clone(), first_gadget.saturating_add(1), step)?;
+        Ok((Self { input, first_shot, states, hints, receipt: None }, pinned))
+    }
 
-impl Supply for FileSupply {
-    fn input(&self, shot: u64) -> Result<EncryptedInput, Error> {
-        let degree = self.input.header.scheme.params.spec().degree;
-        let bits = 2 * self.budget.qubits as usize + self.budget.spare_bits as usize;
-        let is_sound = |(_, keys): &(InputDescription, Vec<Packed<Frame>>)| {
+    pub fn add_setup(&mut self, qubits: Arc<Reader>, reply: Arc<Reader>) -> Result<(), Error> {
+        self.receipt = Some(reply.record(reply.len().saturating_sub(1), |_| true)?);
+        (self.states, self.hints) = (GadgetRecords::new(qubits, 0, 1)?, GadgetRecords::new(reply, 0, 1)?);
+        Ok(())
+    }
+
+    /// The files that stand in for qubits.
+    pub fn quantum_files(&self) -> impl Iterator<Item = &Reader> {
+        let committed = Some(&*self.states.reader).filter(|_| !Arc::ptr_eq(&self.input, &self.states.reader));
+        std::iter::once(&*self.input).chain(committed)
+    }
+
+    /// Files of version 1 do not say, and count as classical.
+    pub fn is_classical(&self) -> Result<bool, Error> {
+        Ok(self.input.budget()?.shots == 0
+            || !matches!(self.describe(0)?.0, InputDescription::Prepared { .. }))
+    }
+
+    fn describe(&self, shot: u64) -> Result<(InputDescription, Vec<Packed<FrameKey>>), Error> {
+        let (degree, budget) = (self.input.header.scheme.params.spec().degree, self.input.budget()?);
+        let bits = 2 * budget.qubits as usize + budget.spare_bits as usize;
+        let is_sound = |(_, keys): &(InputDescription, Vec<Packed<FrameKey>>)| {
             keys.len() == bits.div_ceil(degree) && keys.iter().all(|packed| packed.degree() == degree)
         };
-        let (description, keys) = self.input.record(self.first_shot + shot as usize, is_sound)?;
+        self.input.record(self.first_shot + shot as usize, is_sound)
+    }
+}
+
+impl Supply for StoredInput {
+    fn input(&self, shot: u64) -> Result<EncryptedInput, Error> {
+        let (description, keys) = self.describe(shot)?;
         Ok(EncryptedInput { state: description.seal(), keys })
     }
 

@@ -1,0 +1,188 @@
+//! Where a job goes, and how far that got. It is on disk before each step that it describes, so a run
+//! that is killed at any point resumes without paying twice.
+
+use std::fmt;
+use std::path::Path;
+use std::str::FromStr;
+
+use qfhe_backend::{JobId, Queue};
+use serde::{Deserialize, Serialize};
+
+use crate::error::{Error, FileProblem, JobProblem};
+use crate::fhe::Seed;
+use crate::files::{self, Audience, FORMAT_VERSION};
+
+const SUBMISSION: &str = "submission.json";
+
+/// A cloud device.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum Target {
+    /// One of IBM's, by its name.
+    Ibm(String),
+    /// One of Amazon Braket's, by its ARN.
+    Braket(String),
+    /// Any other, by a name of your choice. You bring its [`Queue`].
+    Other(String),
+}
+
+/// Reads `ibm:NAME` or `braket:ARN`.
+impl FromStr for Target {
+    type Err = Error;
+
+    fn from_str(text: &str) -> Result<Self, Error> {
+        match text.split_once(':') {
+            Some(("ibm", name)) if !name.is_empty() => Ok(Self::Ibm(name.into())),
+            Some(("braket", arn)) if !arn.is_empty() => Ok(Self::Braket(arn.into())),
+            _ => Err(Error::Input("a device is ibm:NAME or braket:ARN".into())),
+        }
+    }
+}
+
+impl fmt::Display for Target {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Ibm(name) => write!(f, "ibm:{name}"),
+            Self::Braket(arn) => write!(f, "braket:{arn}"),
+            Self::Other(name) => f.write_str(name),
+        }
+    }
+}
+
+/// What is asked of a service, and how far that has got. It is a job folder's `submission.json`.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Order {
+    version: u32,
+    /// The device.
+    pub target: Target,
+    /// How often to run the program.
+    pub shots: u64,
+    /// For IBM: a Sampler job in place of an Executor job.
+    pub ibm_sampler: bool,
+    /// For Braket: the S3 bucket for results, in place of the account's default.
+    pub bucket: Option<String>,
+    /// The identity of the job's key.
+    pub(super) key: String,
+    /// The service knows every attempt at this job by it.
+    pub(super) token: String,
+    pub(super) attempted: bool,
+    pub(super) job: Option<JobId>,
+}
+
+impl Order {
+    /// One that no service has heard of.
+    pub fn new(target: Target, shots: u64) -> Self {
+        Self {
+            version: FORMAT_VERSION,
+            target,
+            shots,
+            ibm_sampler: false,
+            bucket: None,
+            key: String::new(),
+            token: format!("qfhe-{}", Seed::new(None).identity()),
+            attempted: false,
+            job: None,
+        }
+    }
+
+    /// Whether a request to make the job may have left.
+    pub fn was_attempted(&self) -> bool {
+        self.attempted
+    }
+
+    /// The service's name for the job, once that is known.
+    pub fn job_id(&self) -> Option<&JobId> {
+        self.job.as_ref()
+    }
+
+    /// A folder name that no other order has.
+    pub fn unique_folder(&self) -> String {
+        format!("{}.job", self.token.chars().take(13).collect::<String>())
+    }
+
+    /// A folder's order, if it has one.
+    pub fn find(folder: impl AsRef<Path>) -> Result<Option<Self>, Error> {
+        let path = folder.as_ref().join(SUBMISSION);
+        if !path.exists() {
+            return Ok(None);
+        }
+        let bytes = std::fs::read(&path).map_err(Error::reading(&path))?;
+        let altered = |_| Error::file(&path, FileProblem::Altered);
+        let value: serde_json::Value = serde_json::from_slice(&bytes).map_err(altered)?;
+        match value["version"].as_u64() {
+            Some(version) if version > u64::from(FORMAT_VERSION) => {
+                Err(Error::file(&path, FileProblem::Newer(version as u32)))
+            }
+            _ => serde_json::from_value(value).map_err(altered),
+        }
+    }
+
+    /// A folder's order.
+    pub fn open(folder: impl AsRef<Path>) -> Result<Self, Error> {
+        Self::find(&folder)?.ok_or_else(|| Error::job(folder.as_ref(), JobProblem::NotACloudJob))
+    }
+
+    pub(super) fn save(&self, folder: &Path) -> Result<(), Error> {
+        let json = serde_json::to_vec_pretty(self).expect("an order is plain data");
+        files::replace(&folder.join(SUBMISSION), Audience::Owner, &json)
+    }
+
+    /// Forgets a folder's order, which must never have been sent.
+    pub(super) fn discard(folder: &Path) -> Result<(), Error> {
+        let path = folder.join(SUBMISSION);
+        if path.exists() { std::fs::remove_file(&path).map_err(Error::writing(&path)) } else { Ok(()) }
+    }
+
+    /// Refuses one service's settings for the other.
+    pub fn check_settings(&self) -> Result<(), Error> {
+        match self.target {
+            Target::Ibm(_) if self.bucket.is_some() => {
+                Err(Error::Input("[bucket] is for Braket; leave it out".into()))
+            }
+            Target::Braket(_) if self.ibm_sampler => {
+                Err(Error::Input("[ibm_sampler] is for IBM; leave it out".into()))
+            }
+            _ => Ok(()),
+        }
+    }
+
+    /// Refuses an order that was never sent, of which no service can know.
+    pub fn check_sent(&self, folder: impl AsRef<Path>) -> Result<(), Error> {
+        if self.attempted { Ok(()) } else { Err(Error::job(folder.as_ref(), JobProblem::NotSent)) }
+    }
+
+    /// The service's name for the job. If the reply to its submission was lost, it is looked for there,
+    /// and noted in the folder. This never makes a job.
+    pub fn locate(&mut self, folder: impl AsRef<Path>, queue: &dyn Queue) -> Result<JobId, Error> {
+        let folder = folder.as_ref();
+        self.check_sent(folder)?;
+        if let Some(id) = &self.job {
+            return Ok(id.clone());
+        }
+        let id = queue.find(&self.token)?.ok_or_else(|| Error::job(folder, JobProblem::NotListed))?;
+        self.job = Some(id.clone());
+        self.save(folder).map(|()| id)
+    }
+
+    /// The queue of IBM or Braket, with the credentials of the environment. Nothing is sent yet.
+    #[cfg(feature = "cloud")]
+    pub fn connect(&self) -> Result<Box<dyn Queue + Send>, Error> {
+        self.check_settings()?;
+        match &self.target {
+            Target::Ibm(name) => {
+                let ibm = qfhe_ibm::Ibm::from_environment(name)?;
+                let ibm = if self.ibm_sampler { ibm.with_sampler() } else { ibm };
+                Ok(Box::new(if self.attempted { ibm } else { ibm.with_unused_token(&self.token) }))
+            }
+            Target::Braket(arn) => {
+                let braket = qfhe_braket::Braket::from_environment(arn)?;
+                Ok(Box::new(self.bucket.iter().fold(braket, qfhe_braket::Braket::with_bucket)))
+            }
+            Target::Other(name) => Err(Error::Unsupported(format!(
+                "{name} is no service that qfhe knows; follow this job with the program that sent it"
+            ))),
+        }
+    }
+}

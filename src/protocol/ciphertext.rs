@@ -1,0 +1,188 @@
+//! Encrypted inputs.
+
+use std::fmt;
+use std::io::Write;
+use std::sync::Arc;
+
+use super::keys::check_rounds;
+use super::plan::Plan;
+use super::setup::{CommittedQubits, Reply};
+use super::stored_input::{self, PinnedPlan, StoredInput};
+use super::timed::Timed;
+use crate::budget::Budget;
+use crate::client::{Input, SecretKey, Source};
+use crate::control::Control;
+use crate::error::Error;
+use crate::fhe::Seed;
+use crate::files::{FileKind, NewFile, Owner, Reader, Save, loadable};
+use crate::gadget::{Scheme, Supply};
+
+/// A padded input with its encrypted pads, and the gadgets, for some number of shots. Evaluating
+/// uses it up, and so does writing it.
+///
+/// It stands in for qubits. One that comes from [`SecretKey::encrypt`] makes each gadget as it is needed,
+/// and **holds the secret key and the plain input** to do so. From a source, its bytes describe the
+/// qubits, and are as secret as the key. Only a classical client's bytes hold no secret.
+///
+/// Its qubits are sealed preparations, which only a back end can open. Server code cannot:
+///
+/// ```compile_fail,E0423
+/// use qfhe::backend::{Access, Qubit, Segment};
+/// fn peek(segment: &mut Segment) {
+///     let _ = segment.open(Qubit(0), 0, &Access(()), &mut Vec::new());
+/// }
+/// ```
+///
+/// ```compile_fail,E0616
+/// fn peek(sealed: qfhe::backend::Sealed) {
+///     let _ = sealed.0;
+/// }
+/// ```
+pub struct Ciphertext {
+    pub(super) owner: Owner,
+    pub(super) budget: Budget,
+    pub(super) pinned: Option<PinnedPlan>,
+    pub(super) contents: Contents,
+}
+
+pub(super) enum Contents {
+    OnDemand(Box<Timed>),
+    Stored(Box<StoredInput>),
+}
+
+impl SecretKey {
+    /// Encrypts the input and provides the plan's gadgets, afresh for each shot.
+    pub fn encrypt(&self, plan: &Plan, input: &Input, shots: u64) -> Result<Ciphertext, Error> {
+        self.ciphertext(plan, self.source(plan, input, Seed::new(None))?, shots)
+    }
+
+    /// Encrypts the input for any circuit that fits the budget and has no private angles.
+    pub fn encrypt_within(&self, budget: Budget, input: &Input) -> Result<Ciphertext, Error> {
+        let source = Source::new(self, input, budget.qubits, budget.spare_bits, Seed::new(None))?;
+        self.wrap(source, budget, None)
+    }
+
+    pub(crate) fn source(&self, plan: &Plan, input: &Input, seed: Seed) -> Result<Source, Error> {
+        check_scheme(plan.scheme, self.scheme())?;
+        Source::for_plan(self, input, &plan.planned, &plan.inputs, seed)
+    }
+
+    pub(super) fn ciphertext(&self, plan: &Plan, source: Source, shots: u64) -> Result<Ciphertext, Error> {
+        let pin = || PinnedPlan {
+            circuit: plan.digest,
+            schedule: plan.schedule().clone(),
+            angles: source.private_angles(),
+        };
+        let pinned = (!plan.inputs.is_empty()).then(pin);
+        self.wrap(source, plan.budget(shots), pinned)
+    }
+
+    fn wrap(&self, source: Source, budget: Budget, pinned: Option<PinnedPlan>) -> Result<Ciphertext, Error> {
+        self.rounds().map_or(Ok(()), |rounds| check_rounds(self.scheme(), rounds, budget.gadgets.len()))?;
+        let contents = Contents::OnDemand(Box::new(Timed::new(source)));
+        Ok(Ciphertext { owner: self.owner(FileKind::Input), budget, pinned, contents })
+    }
+}
+
+pub(super) fn check_scheme(planned: Scheme, of_key: Scheme) -> Result<(), Error> {
+    if planned == of_key {
+        return Ok(());
+    }
+    let [planned, of_key] = [planned, of_key].map(Scheme::described);
+    Err(Error::Mismatch(format!(
+        "the plan is for ({planned}) and the key is for ({of_key}); plan with the key's scheme"
+    )))
+}
+
+impl Ciphertext {
+    /// The scheme that it is under.
+    pub fn scheme(&self) -> Scheme {
+        self.owner.scheme
+    }
+
+    /// What it provides.
+    pub fn budget(&self) -> &Budget {
+        &self.budget
+    }
+
+    /// Gives a classical client's input, as the server has read it, the gadgets that [`commit`](crate::commit)
+    /// made and the client's reply. Evaluating uses up those qubits too.
+    pub fn add_setup(&mut self, qubits: CommittedQubits, reply: Reply) -> Result<(), Error> {
+        let (qubits, reply) = (qubits.0, reply.0);
+        [&qubits, &reply].into_iter().try_for_each(|file| file.owner().check_same(&self.owner))?;
+        let Contents::Stored(stored) = &mut self.contents else {
+            return Err(Error::Mismatch(
+                "this ciphertext makes its own gadgets; write it out and read it back, as a server would"
+                    .into(),
+            ));
+        };
+        if (&qubits.header.batch, &qubits.header.budget) != (&reply.header.batch, &reply.header.budget) {
+            let (reply, qubits) = (reply.owner().name, qubits.owner().name);
+            return Err(Error::Mismatch(format!(
+                "{reply} answers other commitments than those that left {qubits}; use its own reply"
+            )));
+        }
+        let committed = qubits.budget()?.clone();
+        stored.add_setup(Arc::new(qubits), Arc::new(reply))?;
+        (self.budget.shots, self.budget.gadgets) =
+            (self.budget.shots.min(committed.shots), committed.gadgets);
+        Ok(())
+    }
+
+    pub(super) fn supply(&self) -> &dyn Supply {
+        match &self.contents {
+            Contents::OnDemand(source) => &**source,
+            Contents::Stored(stored) => &**stored,
+        }
+    }
+
+    /// Whether the input is bits, and not a prepared state.
+    pub(super) fn is_classical(&self) -> Result<bool, Error> {
+        match &self.contents {
+            Contents::OnDemand(timed) => Ok(timed.source.is_classical()),
+            Contents::Stored(stored) => stored.is_classical(),
+        }
+    }
+
+    /// Marks the files that it came from as used: all of them, or none if one cannot be.
+    pub(super) fn spend(&self) -> Result<(), Error> {
+        let Contents::Stored(stored) = &self.contents else { return Ok(()) };
+        let stubs = stored.quantum_files().map(Reader::spend).collect::<Result<Vec<_>, _>>()?;
+        stubs.into_iter().flatten().try_for_each(NewFile::commit)
+    }
+
+    fn from_reader(reader: Reader) -> Result<Self, Error> {
+        let (owner, budget) = (reader.owner(), reader.budget()?.clone());
+        let (stored, pinned) = StoredInput::open(reader)?;
+        Ok(Self { owner, budget, pinned, contents: Contents::Stored(Box::new(stored)) })
+    }
+}
+
+loadable!(Ciphertext, FileKind::Input);
+
+/// A file that it was read from is marked as used. A set-up that was added to it is left where it is.
+impl Save for Ciphertext {
+    const KIND: FileKind = FileKind::Input;
+
+    fn write_with(self, stream: &mut dyn Write, control: &Control) -> Result<(), Error> {
+        match &self.contents {
+            Contents::OnDemand(timed) => {
+                stored_input::write(stream, &timed.source, &self.budget, self.pinned.as_ref(), control)
+            }
+            Contents::Stored(stored) => {
+                let stub = stored.input.spend()?;
+                stored.input.copy_to(stream)?;
+                stub.map_or(Ok(()), NewFile::commit)
+            }
+        }
+    }
+}
+
+impl fmt::Debug for Ciphertext {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Ciphertext")
+            .field("owner", &self.owner)
+            .field("budget", &self.budget)
+            .finish_non_exhaustive()
+    }
+}

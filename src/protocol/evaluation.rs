@@ -1,0 +1,282 @@
+//! The server's step on a live back end. Every way of evaluating comes through here.
+
+use std::fmt;
+use std::io::Write;
+use std::path::Path;
+use std::sync::{Mutex, PoisonError};
+use std::time::Duration;
+
+use qfhe_backend::{Backend, Mode, Segment, Transcript};
+use serde::Serialize;
+
+use super::ciphertext::{Ciphertext, Contents, check_scheme};
+use super::cost::Cost;
+use super::keys::{EvaluationKey, check_rounds};
+use super::plan::Plan;
+use super::result::EncryptedResult;
+use crate::budget::Budget;
+use crate::control::Control;
+use crate::error::Error;
+use crate::fhe::{Level, noise};
+use crate::files::FileKind;
+use crate::gadget::{InputState, Receipt};
+use crate::plan::Schedule;
+use crate::server::live::{self, LiveRun, Watcher};
+use crate::server::{Evaluator, ShotResult, privacy};
+
+/// A simulator may neglect entanglement as weak as this many gadgets' errors.
+const TOLERATED_ERRORS: f64 = 1000.0;
+
+/// The server's step: runs the plan on the ciphertext, through a back end that keeps its qubits
+/// between segments. [`Evaluation`] is the same with options.
+pub fn evaluate(
+    plan: &Plan,
+    key: &EvaluationKey,
+    ciphertext: Ciphertext,
+    backend: &dyn Backend,
+) -> Result<EncryptedResult, Error> {
+    Evaluation::new(plan, key, ciphertext, EvaluationOptions::default())?.run(backend)
+}
+
+/// How to evaluate. Start from `EvaluationOptions::default()` and set fields.
+#[derive(Default)]
+#[non_exhaustive]
+pub struct EvaluationOptions<'a> {
+    /// Run only so many of the ciphertext's shots, and discard the others.
+    pub shots: Option<u64>,
+    /// Keep the circuit from the client, beyond what its outputs show.
+    pub circuit_private: bool,
+    /// Reports progress in gadgets, and can cancel. A cancelled evaluation has used up its ciphertext.
+    pub control: Control,
+    /// Gets the segments that the server sends in the first shot, as OpenQASM 3.
+    pub transcript: Option<&'a mut (dyn Write + Send)>,
+}
+
+/// Bounds on the statistical distance between a circuit-private result, with all its shots, and one
+/// that shows only the circuit's exact outputs.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct PrivacyBound {
+    /// The sum of the two others, or 1.
+    pub statistical_distance: f64,
+    /// From what flooding leaves of the ciphertexts' noise.
+    pub noise_distance: f64,
+    /// From the gadgets' errors, which shift the distribution of the outputs.
+    pub gadget_distance: f64,
+}
+
+/// An evaluation that has been checked, and has not yet used anything up.
+///
+/// ```
+/// use qfhe::*;
+///
+/// let scheme = Scheme::new(Params::Toy, None, Keys::Chain, Client::Source)?;
+/// let plan = Plan::new(&Circuit::from_qasm("qubit q; U(1, 0, 0) q;")?, scheme)?;
+/// let secret = SecretKey::generate(scheme);
+/// let (key, ciphertext) = (secret.evaluation_key(&plan), secret.encrypt(&plan, &Input::default(), 9)?);
+///
+/// let mut options = EvaluationOptions::default();
+/// options.circuit_private = true;
+/// let result = Evaluation::new(&plan, &key, ciphertext, options)?.run(&Simulator::new())?;
+/// assert_eq!(result.shots(), 9);
+/// # Ok::<(), Error>(())
+/// ```
+#[derive(Debug)]
+pub struct Evaluation<'a> {
+    plan: &'a Plan,
+    key: &'a EvaluationKey,
+    pub(super) ciphertext: Ciphertext,
+    options: EvaluationOptions<'a>,
+}
+
+impl Ciphertext {
+    /// Refuses an evaluation of so many shots, or of all, that could not finish. [`Evaluation::new`] checks
+    /// the same, but does not give the ciphertext back.
+    pub fn check(&self, plan: &Plan, key: &EvaluationKey, shots: Option<u64>) -> Result<(), Error> {
+        check_scheme(plan.scheme, key.scheme())?;
+        self.owner.check_same(&key.owner)?;
+        let is_for_plan = self.pinned.as_ref().is_some_and(|pinned| match self.contents {
+            Contents::OnDemand(_) => pinned.schedule == *plan.schedule(),
+            Contents::Stored(_) => pinned.circuit == plan.digest,
+        });
+        if !plan.inputs.is_empty() && !is_for_plan {
+            return Err(Error::Mismatch(format!(
+                "the circuit has private angles, and {} has none for this very file. Nothing was used up. Encrypt \
+                 with [circuit] and [set]",
+                self.owner.name
+            )));
+        }
+        let schedule = self.schedule(plan);
+        check_rounds(key.scheme(), key.rounds, schedule.carrying_stages().len())?;
+        self.budget.check_covers(&Budget::of(schedule, shots.unwrap_or(self.budget.shots)))
+    }
+
+    /// Private angles come with the schedule that they were worked out for, which another planner might not find.
+    fn schedule<'a>(&'a self, plan: &'a Plan) -> &'a Schedule {
+        self.pinned
+            .as_ref()
+            .filter(|_| !plan.inputs.is_empty())
+            .map_or(plan.schedule(), |pinned| &pinned.schedule)
+    }
+}
+
+impl<'a> Evaluation<'a> {
+    /// Refuses what could not finish. A ciphertext's file is then left as it was.
+    pub fn new(
+        plan: &'a Plan,
+        key: &'a EvaluationKey,
+        ciphertext: Ciphertext,
+        options: EvaluationOptions<'a>,
+    ) -> Result<Self, Error> {
+        ciphertext.check(plan, key, options.shots)?;
+        Ok(Self { plan, key, ciphertext, options })
+    }
+
+    /// How many shots it will run.
+    pub fn shots(&self) -> u64 {
+        self.options.shots.unwrap_or(self.ciphertext.budget.shots)
+    }
+
+    /// What each of them takes.
+    pub fn cost(&self) -> Cost {
+        Cost::of(self.plan.scheme, self.schedule())
+    }
+
+    /// How well it keeps the circuit from the client, if it is to.
+    pub fn privacy(&self) -> Option<PrivacyBound> {
+        let (scheme, schedule) = (self.plan.scheme, self.schedule());
+        let of_noise =
+            privacy::distance_per_bit(scheme, schedule, self.output_level()) * schedule.outputs.len() as f64;
+        let of_gadgets =
+            privacy::distance_per_gadget(scheme) * schedule.gadgets() as f64 + self.plan.synthesis_error;
+        let in_all = |per_shot: f64| (per_shot * self.shots() as f64).min(1.0);
+        self.options.circuit_private.then(|| PrivacyBound {
+            statistical_distance: in_all(of_noise + of_gadgets),
+            noise_distance: in_all(of_noise),
+            gadget_distance: in_all(of_gadgets),
+        })
+    }
+
+    /// Uses up the ciphertext, and marks the files that it came from as used.
+    pub fn run(mut self, backend: &dyn Backend) -> Result<EncryptedResult, Error> {
+        let mut result = self.empty_result();
+        self.run_in_groups(backend, |group| {
+            result.shots.extend(group);
+            Ok(())
+        })?;
+        Ok(EncryptedResult { receipt: self.receipt(), ..result })
+    }
+
+    /// As [`Self::run`], but writes the result as it comes, so that memory does not grow with the shots.
+    pub fn run_into(mut self, backend: &dyn Backend, mut stream: impl Write) -> Result<(), Error> {
+        let mut writer = self.empty_result().start(&mut stream)?;
+        self.run_in_groups(backend, |group| group.iter().try_for_each(|shot| writer.push(shot)))?;
+        writer.finish()
+    }
+
+    fn schedule(&self) -> &Schedule {
+        self.ciphertext.schedule(self.plan)
+    }
+
+    fn output_level(&self) -> Level {
+        if self.options.circuit_private {
+            self.key.last_level()
+        } else {
+            self.plan.scheme.output_level(self.schedule())
+        }
+    }
+
+    pub(super) fn receipt(&self) -> Option<Receipt> {
+        self.ciphertext.supply().receipt()
+    }
+
+    pub(super) fn empty_result(&self) -> EncryptedResult {
+        EncryptedResult {
+            owner: self.key.owner.named(FileKind::Result),
+            level: self.output_level(),
+            register_widths: self.schedule().register_widths.clone(),
+            receipt: self.receipt(),
+            shots: Vec::new(),
+            stored: None,
+        }
+    }
+
+    /// Hands the shots' results to `deliver`, a group at a time. Returns the time spent on key levels.
+    pub(super) fn run_in_groups(
+        &mut self,
+        backend: &dyn Backend,
+        mut deliver: impl FnMut(Vec<ShotResult>) -> Result<(), Error>,
+    ) -> Result<Duration, Error> {
+        let Mode::Live(backend) = backend.mode() else {
+            return Err(Error::Unsupported(
+                "this back end takes only whole programs; export or submit the circuit".into(),
+            ));
+        };
+        let transcript =
+            self.options.transcript.take().map(|stream| self.start_transcript(stream)).transpose()?;
+        let transcript = transcript.map(Mutex::new);
+        let append = transcript.as_ref().map(|transcript| {
+            |segment: &Segment| {
+                transcript
+                    .lock()
+                    .unwrap_or_else(PoisonError::into_inner)
+                    .append(segment)
+                    .map_err(in_transcript)
+            }
+        });
+
+        // The gadgets' angle errors would entangle all of a wide circuit that is narrow in the open. The
+        // planner found how narrow only for a classical input. Elsewhere a simulator must be exact, as
+        // neglecting weak entanglement would freeze a run of small rotations.
+        let (scheme, schedule) = (self.plan.scheme, self.schedule());
+        let entangled = if self.ciphertext.is_classical()? { schedule.entangled } else { schedule.wires };
+        let tolerated = if entangled < schedule.wires { TOLERATED_ERRORS } else { 0.0 };
+        let tolerance = tolerated * noise::infidelity(scheme.angle_deviation());
+        let watcher = append.as_ref().map(|append| append as Watcher<'_>);
+        let run = LiveRun { backend, shots: self.shots(), entangled, tolerance, watcher };
+
+        let last_key = self.options.circuit_private.then(|| self.key.public_key()).transpose()?;
+        let mut evaluator = Evaluator::new(scheme, schedule, &*self.key.levels, self.ciphertext.supply());
+        (evaluator.expanded, evaluator.control) = (self.key.expanded.clone(), self.options.control.clone());
+        // Nothing can be refused from here on, and nothing quantum may be used again.
+        evaluator.control.check()?;
+        self.ciphertext.spend()?;
+        live::evaluate(&mut evaluator, run, |evaluator, mut group| {
+            if let Some(last_key) = &last_key {
+                privacy::conceal(evaluator, &mut group, self.key.last_level(), last_key)?;
+            }
+            deliver(group)
+        })?;
+        if let Some(transcript) = transcript {
+            transcript
+                .into_inner()
+                .unwrap_or_else(PoisonError::into_inner)
+                .finish()
+                .map_err(in_transcript)?;
+        }
+        Ok(evaluator.key_time)
+    }
+
+    fn start_transcript<W: Write>(&self, stream: W) -> Result<Transcript<W>, Error> {
+        let (qubits, bits) = live::extent(self.plan.scheme, self.schedule());
+        // A preparation may have ancillas of its own.
+        let of_input = match self.ciphertext.supply().input(0)?.state {
+            InputState::Sealed(sealed) => sealed.qubits(),
+            InputState::Padded(_) => 0,
+        };
+        Transcript::new(stream, qubits.max(of_input), bits).map_err(in_transcript)
+    }
+}
+
+fn in_transcript(cause: std::io::Error) -> Error {
+    Error::writing(Path::new("the transcript"))(cause)
+}
+
+impl fmt::Debug for EvaluationOptions<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("EvaluationOptions")
+            .field("shots", &self.shots)
+            .field("circuit_private", &self.circuit_private)
+            .finish_non_exhaustive()
+    }
+}
