@@ -1,4 +1,4 @@
-"""Circuits that Qiskit generates, run encrypted and compared with its own results. They need no outside file."""
+"""Circuits that Qiskit generates, run encrypted and compared with its own results."""
 
 import numpy as np
 import pytest

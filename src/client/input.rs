@@ -84,7 +84,7 @@ impl Input {
 
     pub(super) fn values(&self, names: &[String]) -> Result<Zeroizing<Vec<f64>>, Error> {
         let missing =
-            |name| Error::Input(format!("the input `{name}` has no value; give one with [set] {name}=VALUE"));
+            |name| Error::Input(format!("the input `{name}` has no value; give one with [set = {name}]"));
         let values =
             names.iter().map(|name| self.values.get(name).map(|value| **value).ok_or_else(|| missing(name)));
         values.collect::<Result<_, _>>().map(Zeroizing::new)
@@ -95,7 +95,7 @@ impl Input {
         let Some(circuit) = &self.preparation else { return Ok((Vec::new(), qubits)) };
         if scheme.client == Client::Classical {
             return Err(Error::Unsupported(
-                "a classical client has no quantum device to run --prepare on; give bits with --input, or use --client source".into(),
+                "a classical client has no quantum device to run [prepare] on; give bits with [input], or use [client = source]".into(),
             ));
         }
         if circuit.qubits != qubits {

@@ -64,7 +64,7 @@ impl Source {
     ) -> Result<Self, Error> {
         if input.check_names(&[]).is_err() {
             return Err(Error::Input(
-                "private angles are worked out for one circuit, so --set needs --circuit".into(),
+                "private angles are worked out for one circuit, so [set] needs [circuit]".into(),
             ));
         }
         Self::without_angles(key, input, qubits, spare_bits, seed)
