@@ -17,7 +17,8 @@ from standins.both import both_services
 ROOT = Path(__file__).resolve().parents[1]
 BLOCK = re.compile(r"^```(sh|python)\n(.*?)^```", re.MULTILINE | re.DOTALL)
 NEEDS_REPOSITORY = re.compile(r"^(cargo|scripts/)", re.MULTILINE)
-TEST_COMMAND = re.compile(r"^cargo test --release --workspace( +#.*)?$", re.MULTILINE)
+# CI has run the test command by now. pip would build everything again, so scripts/check-install tries that.
+CHECKED_ELSEWHERE = re.compile(r"^(cargo test --release --workspace|pip install \S+)( +#.*)?$", re.MULTILINE)
 
 
 def check_page(page: Path, cloud: dict[str, str]) -> tuple[int, int]:
@@ -26,8 +27,7 @@ def check_page(page: Path, cloud: dict[str, str]) -> tuple[int, int]:
     with tempfile.TemporaryDirectory() as scratch:
         shutil.copytree(ROOT / "circuits", Path(scratch) / "circuits")
         for passed, (language, text) in enumerate(blocks):
-            # CI has run the test command itself by now.
-            code = TEST_COMMAND.sub("", text)
+            code = CHECKED_ELSEWHERE.sub("", text)
             command = (
                 [sys.executable, "-c", code]
                 if language == "python"
@@ -48,7 +48,7 @@ def check_page(page: Path, cloud: dict[str, str]) -> tuple[int, int]:
 def main(qfhe: Path) -> int:
     with both_services() as services:
         folders = [qfhe.parent, Path(sys.executable).parent, os.environ["PATH"]]
-        cloud = {**services, "PATH": os.pathsep.join(map(str, folders))}
+        cloud = {**services, "PATH": os.pathsep.join(map(str, folders)), "PYTHONPATH": str(ROOT / "python")}
         results = [check_page(page, cloud) for page in [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]]
     passed, failed = map(sum, zip(*results, strict=True))
     print(f"docs: {passed} passed, {failed} failed")

@@ -62,8 +62,9 @@ class Comparison:
             raise SystemExit(ended.stderr)
         return json.loads(ended.stdout)
 
-    def _export(self, *arguments: str) -> QuantumCircuit:
-        return qasm3.load(self._folder / self._qfhe("export", *arguments, "--job=job", "--force")["program"])
+    def _export(self, *arguments: str, seed: int) -> QuantumCircuit:
+        report = self._qfhe("export", *arguments, f"--seed={seed}", f"--job=job{seed}", "--force")
+        return qasm3.load(self._folder / report["program"])
 
     def _plain(self, file: str, flag: str, value: str) -> QuantumCircuit:
         text = Path(file).read_text()
@@ -79,24 +80,21 @@ class Comparison:
         start.barrier()
         return circuit.compose(start, front=True)
 
+    def _compiled(self, arguments: list[str], compiler: str, seed: int) -> QuantumCircuit:
+        if compiler == "qfhe":
+            return self._export(*arguments, "--device=device.json", seed=seed)
+        circuit = self._export(*arguments, seed=seed) if compiler == "qiskit" else self._plain(*arguments)
+        return generate_preset_pass_manager(3, self._device, seed_transpiler=seed).run(circuit)
+
     def measure(self, arguments: list[str], right: str, compiler: str, seeds: range) -> Totals:
-        totals = Totals()
+        circuits = [self._compiled(arguments, compiler, seed) for seed in seeds]
+        # One run for all, since each takes seconds to load the noise model.
+        result = self._simulator.run(circuits, shots=self._shots, seed_simulator=1).result()
+        totals = Totals(two_qubit_gates=sum(map(two_qubit_gates, circuits)))
         for seed in seeds:
-            passes = generate_preset_pass_manager(3, self._device, seed_transpiler=seed)
-            if compiler == "qfhe":
-                circuit = self._export(*arguments, f"--seed={seed}", "--device=device.json")
-            elif compiler == "qiskit":
-                circuit = passes.run(self._export(*arguments, f"--seed={seed}"))
-            else:
-                circuit = passes.run(self._plain(*arguments))
-            counts = (
-                self._simulator.run(circuit, shots=self._shots, seed_simulator=seed << 32)
-                .result()
-                .get_counts()
-            )
+            counts = result.get_counts(seed)
             if compiler != "plain":
-                counts = self._qfhe("import", "job", "-", stdin=json.dumps(counts))["counts"]
-            totals.two_qubit_gates += two_qubit_gates(circuit)
+                counts = self._qfhe("import", f"job{seed}", "-", stdin=json.dumps(counts))["counts"]
             totals.successes += counts.get(right, 0)
         return totals
 

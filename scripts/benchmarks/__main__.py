@@ -7,7 +7,7 @@ import tempfile
 from collections.abc import Iterator
 from pathlib import Path
 
-from . import circuits, plot
+from . import circuits, package, plot
 from .bench import ROOT, Bench, Measured, build, measure
 
 Row = tuple[str, ...]
@@ -17,8 +17,7 @@ def in_gates(seconds: float, gate: float) -> str:
     return f"{seconds * 1000:.1f} ms = {seconds / gate:.2f} gates"
 
 
-def gadget_costs(bench: Bench, gate: float, cases: Path | None) -> Iterator[Row]:
-    circuit = cases / "feynman-gf2_4_mult.qasm" if cases else circuits.one_round(bench.size(68))
+def gadget_costs(bench: Bench, gate: float, circuit: str | Path) -> Iterator[Row]:
     one, two = (bench.run(circuit, "--shots 1", threads).seconds_a_gadget for threads in (1, 2))
     yield "One BB84 rotation", in_gates(one, gate)
     yield "The same on two threads", f"{one / two:.2f} times as fast"
@@ -116,8 +115,11 @@ def main() -> None:
         bench = Bench(build(), Path(folder), arguments.quick)
         gate = bench.gate()
         print(f"One gate is {gate * 1000:.1f} ms.")
-        parts = [gadget_costs(bench, gate, arguments.cases), scaling(bench)]
-        parts += [conformance(bench, arguments.cases)] if arguments.cases else []
+        cases = arguments.cases
+        circuit = cases / "feynman-gf2_4_mult.qasm" if cases else circuits.one_round(bench.size(68))
+        parts = [gadget_costs(bench, gate, circuit), scaling(bench)]
+        parts += [conformance(bench, cases)] if cases else []
+        parts += [package.rows(bench, circuit)]
         parts += [] if arguments.quick else [dense_simulation(bench)]
         show(("At `std128`", "Measured"), *parts)
         show(("Qubits", "Gates", "Reading", "Planning", "Memory"), planning(bench))
@@ -126,4 +128,5 @@ def main() -> None:
         print(f"\nOne gate is now {bench.gate() * 1000:.1f} ms.")
 
 
-main()
+if __name__ == "__main__":
+    main()

@@ -25,6 +25,13 @@ pub struct Outcome {
     pub failed_commitments: u64,
 }
 
+/// One shot's bits as a key of [`Outcome::counts`].
+pub(crate) fn counts_key(bits: impl DoubleEndedIterator<Item = bool>, register_widths: &[u32]) -> String {
+    let mut digits = bits.rev().map(|bit| if bit { '1' } else { '0' });
+    let register = |&width: &u32| digits.by_ref().take(width as usize).collect();
+    register_widths.iter().rev().map(register).collect::<Vec<String>>().join(" ")
+}
+
 /// Decrypts shots under one level's frame key, and adds them up.
 pub(crate) struct Decryptor {
     key: SecretKey,
@@ -43,17 +50,9 @@ impl SecretKey {
 impl Decryptor {
     /// Counts a result that came so many times.
     pub fn add(&mut self, result: &ShotResult, times: u64) {
-        let mut bits = result
-            .padded
-            .iter()
-            .zip(&result.keys)
-            .map(|(padded, key)| padded ^ self.frame.decrypt_bit(key))
-            .rev();
-        let register = |&width: &u32| {
-            bits.by_ref().take(width as usize).map(|bit| if bit { '1' } else { '0' }).collect()
-        };
-        let registers: Vec<String> = self.register_widths.iter().rev().map(register).collect();
-        *self.outcome.counts.entry(registers.join(" ")).or_default() += times;
+        let bits =
+            result.padded.iter().zip(&result.keys).map(|(padded, key)| padded ^ self.frame.decrypt_bit(key));
+        *self.outcome.counts.entry(counts_key(bits, &self.register_widths)).or_default() += times;
         if let Some(state) = &result.state {
             self.outcome.statevector = Some(self.unpad(state));
         }

@@ -8,6 +8,7 @@ mod secret_key;
 mod source;
 
 pub use decrypt::Outcome;
+pub(crate) use decrypt::counts_key;
 pub(crate) use descriptions::{GadgetState, InputDescription, Padding};
 pub use input::Input;
 pub use secret_key::SecretKey;

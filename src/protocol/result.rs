@@ -1,11 +1,12 @@
 //! Encrypted results. As bytes they are a preamble, and then one record a shot.
 
+use std::collections::BTreeMap;
 use std::fmt;
 use std::io::Write;
 
 use serde::{Deserialize, Serialize};
 
-use crate::client::{Outcome, SecretKey};
+use crate::client::{Outcome, SecretKey, counts_key};
 use crate::control::Control;
 use crate::error::Error;
 use crate::fhe::Level;
@@ -37,6 +38,17 @@ impl EncryptedResult {
     /// How many shots it holds.
     pub fn shots(&self) -> usize {
         self.stored.as_ref().map_or(self.shots.len(), |reader| reader.len() - 1)
+    }
+
+    /// How often the server measured each result, before its pad is taken off. It is keyed as
+    /// [`Outcome::counts`] is.
+    pub fn padded_counts(&self) -> Result<BTreeMap<String, u64>, Error> {
+        let mut counts = BTreeMap::new();
+        self.for_each_shot(|shot| {
+            *counts.entry(counts_key(shot.padded.iter().copied(), &self.register_widths)).or_default() += 1;
+            Ok(())
+        })?;
+        Ok(counts)
     }
 
     fn for_each_shot(&self, mut visit: impl FnMut(&ShotResult) -> Result<(), Error>) -> Result<(), Error> {

@@ -1,0 +1,63 @@
+"""Runs quantum circuits on encrypted data.
+
+>>> import qfhe
+>>> qfhe.run("OPENQASM 3.0; qubit[3] q; ccx q[0], q[1], q[2];", input="011", shots=4).counts
+{'111': 4}
+
+`run` plays both parties, and `Client` and `Server` play one each. `export` writes a program for another
+toolchain, and `submit` sends one to a cloud device. `qfhe.qiskit` has Qiskit's primitives, encrypted.
+
+A simulated run hides nothing from the machine that it runs on.
+"""
+
+from . import _native
+from ._circuits import CircuitLike
+from ._estimate import estimate
+from ._jobs import CloudJob, Job, export, import_results, submit
+from ._messages import Ciphertext, EncryptedResult, EvaluationKey
+from ._parties import Client, Server
+from ._results import Result
+from ._run import run
+from .errors import (
+    BackendError,
+    BudgetError,
+    CircuitError,
+    CircuitWarning,
+    FileError,
+    InputError,
+    JobError,
+    MismatchError,
+    PrivacyWarning,
+    QfheError,
+    UnsupportedError,
+)
+
+__version__: str = _native.VERSION
+
+__all__ = [
+    "BackendError",
+    "BudgetError",
+    "Ciphertext",
+    "CircuitError",
+    "CircuitLike",
+    "CircuitWarning",
+    "Client",
+    "CloudJob",
+    "EncryptedResult",
+    "EvaluationKey",
+    "FileError",
+    "InputError",
+    "Job",
+    "JobError",
+    "MismatchError",
+    "PrivacyWarning",
+    "QfheError",
+    "Result",
+    "Server",
+    "UnsupportedError",
+    "estimate",
+    "export",
+    "import_results",
+    "run",
+    "submit",
+]

@@ -1,0 +1,55 @@
+"""A progress bar for terminals and notebooks."""
+
+import importlib.util
+import sys
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+from . import _native
+from ._checks import whole
+
+# Work that is quicker than this shows no bar unless one was asked for.
+_PATIENCE = 1.0
+
+
+class Bar:
+    """With `wanted` as None it shows in a terminal or a notebook, once the work has taken a while."""
+
+    def __init__(self, unit: str, wanted: bool | None) -> None:
+        self._in_notebook = "ipykernel" in sys.modules
+        self._is_wanted = (
+            wanted if wanted is not None else self._in_notebook or bool(sys.stderr and sys.stderr.isatty())
+        )
+        self._from = time.monotonic() + (0 if wanted else _PATIENCE)
+        self._unit = unit
+        self._bar: Any = None
+
+    def show(self, done: int, total: int) -> None:
+        if not self._is_wanted or not total or time.monotonic() < self._from:
+            return
+        if self._bar is None:
+            has_widgets = self._in_notebook and importlib.util.find_spec("ipywidgets")
+            tqdm = importlib.import_module("tqdm.notebook" if has_widgets else "tqdm").tqdm
+            self._bar = tqdm(total=total, initial=done, unit=f" {self._unit}", leave=False)
+        self._bar.update(done - self._bar.n)
+
+    def close(self) -> None:
+        if self._bar is not None:
+            self._bar.close()
+
+
+@contextmanager
+def bar(unit: str, wanted: bool | None) -> Iterator[Bar]:
+    shown = Bar(unit, wanted)
+    try:
+        yield shown
+    finally:
+        shown.close()
+
+
+@contextmanager
+def work(unit: str, threads: int | None = None, progress: bool | None = None) -> Iterator[_native.Work]:
+    with bar(unit, progress) as shown:
+        yield _native.Work(None if threads is None else whole("threads", threads, most=1024), shown.show)

@@ -1,0 +1,62 @@
+"""Decrypted results."""
+
+import json
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any
+
+from ._checks import warn
+from .errors import PrivacyWarning
+
+if TYPE_CHECKING:
+    import numpy as np
+    from numpy.typing import NDArray
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Result:
+    """Decrypted results, and what they took.
+
+    Attributes:
+        counts: How often each result came. Keys are as Qiskit writes them: bit 0 rightmost, and registers
+            apart by a space with the last declared first. A circuit with no measurement is measured whole.
+        statevector: With `statevector=True`, the state before the last measurements, up to a global phase.
+            Qubit 0 is the index's lowest bit.
+        cost: The scheme and what one shot takes, under the names of the command's JSON, such as `gadgets`.
+        seconds: For a run on the simulator, the time of `keygen`, `prepare`, `evaluate` and `decrypt`. With
+            an executor these are summed over its tasks.
+        failed_commitments: For a classical client, how many of the server's commitments did not invert.
+    """
+
+    counts: dict[str, int]
+    statevector: "NDArray[np.complex128] | None" = None
+    cost: dict[str, Any] = field(default_factory=dict)
+    seconds: dict[str, float] = field(default_factory=dict)
+    failed_commitments: int = 0
+
+    @property
+    def shots(self) -> int:
+        """The sum of the counts."""
+        return sum(self.counts.values())
+
+    def __repr__(self) -> str:
+        # The results are among the secrets, and a repr ends up in logs.
+        return f"<qfhe.Result of {self.shots} shots; see .counts>"
+
+
+def result_of(
+    decrypted: tuple[dict[str, int], bytes | None, int], cost: str = "{}", seconds: str = "{}"
+) -> Result:
+    counts, amplitudes, failed_commitments = decrypted
+    if failed_commitments:
+        warn(
+            "some of the server's commitments did not invert, so these results cannot be trusted. Do not "
+            "tell the server; make new keys and set up again",
+            PrivacyWarning,
+        )
+    statevector = None
+    if amplitudes is not None:
+        # NumPy is slow to import, and the command needs none.
+        import numpy as np
+
+        statevector = np.frombuffer(amplitudes, dtype=np.complex128).copy()
+    return Result(counts, statevector, json.loads(cost), json.loads(seconds), failed_commitments)

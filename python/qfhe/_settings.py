@@ -1,0 +1,30 @@
+"""The choices that every way of running shares."""
+
+from dataclasses import dataclass
+from typing import Literal, TypeAlias
+
+from . import _native
+
+# Written as unions, which is how stubtest knows them.
+Params: TypeAlias = Literal["std128", "std128-precise"] | Literal["toy"]
+Gadget: TypeAlias = Literal["bb84", "claw"] | Literal["hose"]
+Keys: TypeAlias = Literal["chain"] | Literal["cyclic"]
+ClientKind: TypeAlias = Literal["source"] | Literal["classical"]
+
+PRECISION = 1e-4
+
+
+@dataclass(frozen=True)
+class Settings:
+    params: Params
+    gadget: Gadget | None
+    keys: Keys
+    client: ClientKind
+    optimise: bool = True
+    precision: float = PRECISION
+
+    def scheme(self) -> _native.Scheme:
+        return _native.Scheme(self.params, self.gadget, self.keys, self.client)
+
+    def plan(self, circuit: _native.Circuit, statevector: bool = False) -> _native.Plan:
+        return _native.Plan(circuit, self.scheme(), statevector, self.optimise, self.precision)

@@ -1,0 +1,39 @@
+//! The library's errors as the exceptions of `qfhe.errors`.
+
+use pyo3::prelude::*;
+use qfhe::{Error, Setting};
+
+/// As a keyword argument.
+fn keyword(setting: Setting<'_>) -> String {
+    match (setting.name, setting.value) {
+        ("set", Some(input)) => format!("set={{{input:?}: VALUE}}"),
+        (name, Some(number)) if number.parse::<u64>().is_ok() => format!("{name}={number}"),
+        (name, Some(word)) => format!("{name}={word:?}"),
+        (name @ ("force" | "wait"), None) => format!("{name}=True"),
+        (name, None) => format!("`{name}`"),
+    }
+}
+
+pub(crate) fn raised(error: impl Into<Error>) -> PyErr {
+    let error = error.into();
+    let class = match &error {
+        Error::Read(_) => "CircuitError",
+        Error::Input(_) => "InputError",
+        Error::Unsupported(_) | Error::Backend(qfhe::backend::Error::Unsupported(_)) => "UnsupportedError",
+        Error::Budget(_) => "BudgetError",
+        Error::Mismatch(_) => "MismatchError",
+        Error::File { .. } | Error::Io { .. } => "FileError",
+        Error::Job { .. } => "JobError",
+        Error::Backend(_) => "BackendError",
+        _ => "QfheError",
+    };
+    Python::attach(|py| {
+        let class = py.import("qfhe.errors")?.getattr(class)?;
+        match &error {
+            Error::Read(located) => class.call1((located.report(), located.line(), located.column())),
+            _ => class.call1((error.to_string_with(keyword),)),
+        }
+        .map(PyErr::from_value)
+    })
+    .unwrap_or_else(|failure| failure)
+}

@@ -1,0 +1,37 @@
+//! `qfhe._native`: the library's public interface, as plainly as Python can take it. The package in
+//! `python/qfhe` gives it keywords, defaults and docstrings, and `_native.pyi` there has its types.
+
+mod circuits;
+#[path = "../../src/cli/mod.rs"]
+mod cli;
+mod errors;
+mod jobs;
+mod parties;
+mod work;
+
+use std::ffi::OsString;
+
+use pyo3::prelude::*;
+
+/// Runs the command, and returns its exit status.
+#[pyfunction]
+fn main(py: Python<'_>, arguments: Vec<OsString>) -> u8 {
+    py.detach(|| cli::main(arguments))
+}
+
+#[pymodule]
+mod _native {
+    #[pymodule_export]
+    use super::circuits::{Circuit, Input, Plan, Scheme, estimate};
+    #[pymodule_export]
+    use super::jobs::{Job, cloud_cancel, cloud_fetch, cloud_status, cloud_submit, read_text};
+    #[pymodule_export]
+    use super::main;
+    #[pymodule_export]
+    use super::parties::{Ciphertext, EncryptedResult, EvaluationKey, Runner, SecretKey};
+    #[pymodule_export]
+    use super::work::Work;
+
+    #[pymodule_export]
+    const VERSION: &str = env!("CARGO_PKG_VERSION");
+}

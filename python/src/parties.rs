@@ -1,0 +1,326 @@
+//! Keys and messages, and the steps that make and use them.
+
+use std::collections::BTreeMap;
+use std::path::PathBuf;
+use std::sync::atomic::{AtomicU64, Ordering};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+
+use pyo3::prelude::*;
+use pyo3::types::PyBytes;
+use qfhe::files::NewFile;
+use qfhe::{Budget, Control, Error, Evaluation, EvaluationOptions, Load, Noise, Outcome, Save, Simulator};
+
+use crate::circuits::{Input, Plan, Scheme};
+use crate::errors::raised;
+use crate::work::{Work, detached, json};
+
+/// The counts, the state vector's bytes as NumPy has them, and the failed commitments.
+pub(crate) type Decrypted = (BTreeMap<String, u64>, Option<Vec<u8>>, u64);
+
+pub(crate) fn decrypted(outcome: Outcome) -> Decrypted {
+    let parts =
+        outcome.statevector.map(|state| state.into_iter().flat_map(|amplitude| [amplitude.re, amplitude.im]));
+    (
+        outcome.counts,
+        parts.map(|parts| parts.flat_map(f64::to_ne_bytes).collect()),
+        outcome.failed_commitments,
+    )
+}
+
+/// A key or a message as bytes, or the path of its file.
+pub(crate) enum Stored {
+    Bytes(Vec<u8>),
+    File(PathBuf),
+}
+
+impl FromPyObject<'_, '_> for Stored {
+    type Error = PyErr;
+
+    fn extract(object: Borrowed<'_, '_, PyAny>) -> PyResult<Self> {
+        object.cast::<PyBytes>().map_or_else(
+            |_| object.extract().map(Self::File),
+            |bytes| Ok(Self::Bytes(bytes.as_bytes().to_vec())),
+        )
+    }
+}
+
+impl Stored {
+    fn load<T: Load>(self) -> Result<T, Error> {
+        match self {
+            Self::Bytes(bytes) => T::read_from(&bytes[..]),
+            Self::File(path) => T::open(path),
+        }
+    }
+}
+
+/// A file's path, and whether to replace one that is there.
+type Destination = Option<(PathBuf, bool)>;
+
+/// Writes the message to the file, or with none gives its bytes. It is taken only once that can succeed.
+fn store<T: Save>(
+    take: impl FnOnce() -> Result<T, Error>,
+    to: Destination,
+    control: &Control,
+) -> Result<Vec<u8>, Error> {
+    let mut bytes = Vec::new();
+    let Some((path, force)) = to else { return take()?.write_with(&mut bytes, control).map(|()| bytes) };
+    let mut file = NewFile::of_kind(path, T::KIND, force)?;
+    take()?.write_with(&mut file, control)?;
+    file.commit().map(|()| bytes)
+}
+
+type Rates = Option<(f64, f64, f64)>;
+
+fn simulator(noise: Rates, seed: Option<u64>) -> Result<Simulator, Error> {
+    let noise =
+        noise.map(|(one_qubit, two_qubit, readout)| Noise::new(one_qubit, two_qubit, readout)).transpose()?;
+    Ok(noise
+        .into_iter()
+        .fold(seed.into_iter().fold(Simulator::new(), Simulator::with_seed), Simulator::with_noise))
+}
+
+#[pyclass(frozen, module = "qfhe._native")]
+pub(crate) struct Runner {
+    runner: Arc<qfhe::Runner>,
+    /// The simulator's seed for the next run.
+    seed: Option<AtomicU64>,
+}
+
+#[pymethods]
+impl Runner {
+    #[new]
+    fn new(scheme: &Scheme, seed: Option<u64>) -> Self {
+        Self { runner: qfhe::Runner::new(scheme.0, seed).into(), seed: seed.map(AtomicU64::new) }
+    }
+
+    /// Also gives the seconds, as JSON.
+    fn run(
+        &self,
+        py: Python<'_>,
+        plan: &Plan,
+        input: &Input,
+        shots: u64,
+        noise: Rates,
+        work: &Work,
+    ) -> PyResult<(Decrypted, String)> {
+        let (runner, plan, input) = (self.runner.clone(), plan.0.clone(), input.0.clone());
+        let seed = self.seed.as_ref().map(|seed| seed.fetch_add(1, Ordering::Relaxed));
+        work.run(py, move |control| {
+            let mut options = EvaluationOptions::default();
+            options.control = control;
+            let run = runner.run(&plan, &input, shots, &simulator(noise, seed)?, options)?;
+            Ok((decrypted(run.outcome), json(&run.seconds)))
+        })
+    }
+}
+
+#[pyclass(frozen, module = "qfhe._native")]
+pub(crate) struct SecretKey(qfhe::SecretKey);
+
+#[pymethods]
+impl SecretKey {
+    #[new]
+    fn new(scheme: &Scheme) -> Self {
+        Self(qfhe::SecretKey::generate(scheme.0))
+    }
+
+    #[staticmethod]
+    fn load(stored: Stored) -> PyResult<Self> {
+        stored.load().map(Self).map_err(raised)
+    }
+
+    fn store(&self, to: Destination) -> PyResult<Vec<u8>> {
+        store(|| Ok(&self.0), to, &Control::new()).map_err(raised)
+    }
+
+    fn scheme(&self) -> Scheme {
+        Scheme(self.0.scheme())
+    }
+
+    fn identity(&self) -> String {
+        self.0.identity()
+    }
+
+    fn evaluation_key(&self, rounds: usize) -> EvaluationKey {
+        EvaluationKey(self.0.evaluation_key_for(rounds))
+    }
+
+    fn simulator_key(&self, py: Python<'_>, rounds: usize) -> PyResult<Option<Vec<u8>>> {
+        let key = self.0.clone();
+        detached(py, move || {
+            key.simulator_key(rounds).map(|sealed| store(|| Ok(&sealed), None, &Control::new())).transpose()
+        })
+    }
+
+    fn encrypt(&self, plan: &Plan, input: &Input, shots: u64) -> PyResult<Ciphertext> {
+        self.0.encrypt(&plan.0, &input.0, shots).map(Ciphertext::new).map_err(raised)
+    }
+
+    fn encrypt_within(
+        &self,
+        input: &Input,
+        shots: u64,
+        qubits: Option<u32>,
+        gadgets: Vec<u32>,
+        reuses: u32,
+    ) -> PyResult<Ciphertext> {
+        let message = "say how many qubits to encrypt: give a circuit, [input] or [qubits]";
+        let qubits = qubits.or(input.0.qubits()).ok_or_else(|| raised(Error::Input(message.into())))?;
+        let mut budget = Budget::new(shots, qubits, gadgets);
+        budget.spare_bits = reuses;
+        self.0.encrypt_within(budget, &input.0).map(Ciphertext::new).map_err(raised)
+    }
+
+    fn answer(&self, py: Python<'_>, commitments: Stored, work: &Work) -> PyResult<Vec<u8>> {
+        let (key, mut reply) = (self.0.clone(), Vec::new());
+        work.run(py, move |control| key.answer(commitments.load()?, &mut reply, &control).map(|_| reply))
+    }
+
+    fn decrypt(&self, py: Python<'_>, result: &EncryptedResult) -> PyResult<Decrypted> {
+        let (key, result) = (self.0.clone(), result.0.clone());
+        detached(py, move || key.decrypt(&result).map(decrypted))
+    }
+}
+
+#[pyclass(frozen, module = "qfhe._native")]
+pub(crate) struct EvaluationKey(qfhe::EvaluationKey);
+
+#[pymethods]
+impl EvaluationKey {
+    #[staticmethod]
+    fn load(py: Python<'_>, stored: Stored) -> PyResult<Self> {
+        detached(py, || stored.load().map(Self))
+    }
+
+    fn store(&self, py: Python<'_>, to: Destination, work: &Work) -> PyResult<Vec<u8>> {
+        let key = self.0.clone();
+        work.run(py, move |control| store(|| Ok(&key), to, &control))
+    }
+
+    fn scheme(&self) -> Scheme {
+        Scheme(self.0.scheme())
+    }
+
+    fn rounds(&self) -> usize {
+        self.0.rounds()
+    }
+
+    fn holds_secret(&self) -> bool {
+        self.0.holds_secret()
+    }
+
+    /// Gives the commitments and the qubits that they leave.
+    fn commit(
+        &self,
+        py: Python<'_>,
+        shots: u64,
+        gadgets: Vec<u32>,
+        sealed: Option<Stored>,
+        work: &Work,
+    ) -> PyResult<(Vec<u8>, Vec<u8>)> {
+        let (key, mut commitments, mut qubits) = (self.0.clone(), Vec::new(), Vec::new());
+        work.run(py, move |control| {
+            let (sealed, budget) = (sealed.map(Stored::load).transpose()?, Budget::new(shots, 0, gadgets));
+            qfhe::commit(&key, sealed.as_ref(), &budget, &mut commitments, &mut qubits, &control)?;
+            Ok((commitments, qubits))
+        })
+    }
+}
+
+/// Empty once it has been used.
+#[pyclass(frozen, module = "qfhe._native")]
+#[derive(Debug)]
+pub(crate) struct Ciphertext(Arc<Mutex<Option<qfhe::Ciphertext>>>);
+
+fn used_up() -> Error {
+    Error::Input(
+        "this ciphertext has been evaluated or written, and nothing quantum can be used twice; encrypt again"
+            .into(),
+    )
+}
+
+impl Ciphertext {
+    fn new(ciphertext: qfhe::Ciphertext) -> Self {
+        Self(Arc::new(Mutex::new(Some(ciphertext))))
+    }
+
+    fn share(&self) -> Self {
+        Self(self.0.clone())
+    }
+
+    fn lock(&self) -> MutexGuard<'_, Option<qfhe::Ciphertext>> {
+        self.0.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+}
+
+#[pymethods]
+impl Ciphertext {
+    #[staticmethod]
+    fn load(py: Python<'_>, stored: Stored) -> PyResult<Self> {
+        detached(py, || stored.load().map(Self::new))
+    }
+
+    fn store(&self, py: Python<'_>, to: Destination, work: &Work) -> PyResult<Vec<u8>> {
+        let this = self.share();
+        work.run(py, move |control| store(|| this.lock().take().ok_or_else(used_up), to, &control))
+    }
+
+    fn budget(&self) -> Option<String> {
+        self.lock().as_ref().map(|ciphertext| json(ciphertext.budget()))
+    }
+
+    fn add_setup(&self, py: Python<'_>, qubits: Stored, reply: Stored) -> PyResult<()> {
+        let this = self.share();
+        detached(py, move || {
+            let (qubits, reply) = (qubits.load()?, reply.load()?);
+            this.lock().as_mut().ok_or_else(used_up)?.add_setup(qubits, reply)
+        })
+    }
+
+    /// `settings` are the shots, circuit privacy and the noise. Also gives the privacy bound, as JSON.
+    fn evaluate(
+        &self,
+        py: Python<'_>,
+        plan: &Plan,
+        key: &EvaluationKey,
+        settings: (Option<u64>, bool, Rates),
+        work: &Work,
+    ) -> PyResult<(EncryptedResult, String)> {
+        let (this, plan, key, (shots, circuit_private, noise)) =
+            (self.share(), plan.0.clone(), key.0.clone(), settings);
+        work.run(py, move |control| {
+            let simulator = simulator(noise, None)?;
+            this.lock().as_ref().ok_or_else(used_up)?.check(&plan, &key, shots)?;
+            let mut options = EvaluationOptions::default();
+            (options.shots, options.circuit_private, options.control) = (shots, circuit_private, control);
+            let ciphertext = this.lock().take().ok_or_else(used_up)?;
+            let evaluation = Evaluation::new(&plan, &key, ciphertext, options)?;
+            let privacy = json(&evaluation.privacy());
+            Ok((EncryptedResult(evaluation.run(&simulator)?.into()), privacy))
+        })
+    }
+}
+
+#[pyclass(frozen, module = "qfhe._native")]
+pub(crate) struct EncryptedResult(Arc<qfhe::EncryptedResult>);
+
+#[pymethods]
+impl EncryptedResult {
+    #[staticmethod]
+    fn load(py: Python<'_>, stored: Stored) -> PyResult<Self> {
+        detached(py, || Ok(Self(Arc::new(stored.load()?))))
+    }
+
+    fn store(&self, py: Python<'_>, to: Destination, work: &Work) -> PyResult<Vec<u8>> {
+        let result = self.0.clone();
+        work.run(py, move |control| store(|| Ok(&*result), to, &control))
+    }
+
+    fn shots(&self) -> usize {
+        self.0.shots()
+    }
+
+    fn padded_counts(&self) -> PyResult<BTreeMap<String, u64>> {
+        self.0.padded_counts().map_err(raised)
+    }
+}

@@ -1,0 +1,96 @@
+"""Shots spread over threads, processes and a Dask cluster on loopback."""
+
+import multiprocessing
+import os
+from concurrent.futures import Future, ProcessPoolExecutor, ThreadPoolExecutor
+
+import pytest
+from distributed import Client, LocalCluster
+
+import qfhe
+from command import ROOT
+
+TOFFOLI = ROOT / "circuits/toffoli.qasm"
+# Two shots agree only if they share their randomness.
+COINS = "OPENQASM 3.0; qubit[60] q; h q; t q[0]; h q[0];"
+FORK = multiprocessing.get_context("fork")
+
+
+def assert_all_fresh(executor, shots=41):
+    counts = qfhe.run(COINS, params="toy", shots=shots, executor=executor).counts
+    assert list(counts.values()) == [1] * shots
+
+
+def die_once(marker, function, *arguments):
+    """The first task to finish takes its process down with its result."""
+    result = function(*arguments)
+    try:
+        marker.touch(exist_ok=False)
+    except FileExistsError:
+        return result
+    os._exit(1)
+
+
+def with_a_death(executor, marker):
+    submit = executor.submit
+    executor.submit = lambda *task: submit(die_once, marker, *task)
+    return executor
+
+
+def test_threads_share_the_shots():
+    with ThreadPoolExecutor(3) as executor:
+        assert qfhe.run(TOFFOLI, input="011", params="toy", shots=2, executor=executor).counts == {"111": 2}
+        assert_all_fresh(executor)
+
+
+def test_forked_workers_have_randomness_of_their_own():
+    assert_all_fresh(None)
+    with ProcessPoolExecutor(2, mp_context=FORK) as executor:
+        assert_all_fresh(executor)
+
+
+def test_a_forked_client_makes_new_pads():
+    client, queue = qfhe.Client(params="toy"), FORK.Queue()
+    idle = "OPENQASM 3.0; qubit[64] q;"
+    server = qfhe.Server(client.evaluation_key(idle))
+
+    def pads():
+        return next(iter(server.evaluate(idle, client.encrypt(idle)).padded_counts))
+
+    before = pads()
+    children = [FORK.Process(target=lambda: queue.put(pads())) for _ in range(2)]
+    for child in children:
+        child.start()
+    assert len({before, pads(), queue.get(timeout=60), queue.get(timeout=60)}) == 4
+
+
+def test_a_task_that_is_run_again_shares_nothing_with_its_first_attempt():
+    attempts = []
+
+    class Twice:
+        def submit(self, function, *arguments):
+            attempts.extend(function(*arguments) for _ in range(2))
+            future = Future()
+            future.set_result(attempts[-1])
+            return future
+
+    assert_all_fresh(Twice())
+    assert len({key for attempt in attempts for key in attempt.counts}) == 2 * 41
+
+
+def test_a_process_that_dies_loses_and_doubles_no_shot(tmp_path):
+    with (
+        ProcessPoolExecutor(2, mp_context=FORK) as executor,
+        pytest.warns(RuntimeWarning, match="lost a worker"),
+    ):
+        assert_all_fresh(with_a_death(executor, tmp_path / "died"))
+
+
+def test_a_dask_cluster_survives_a_death_too(tmp_path):
+    on_loopback = {"host": "127.0.0.1", "dashboard_address": None, "worker_dashboard_address": None}
+    on_loopback["scheduler_kwargs"] = {"dashboard": False, "dashboard_address": "127.0.0.1:0"}
+    with LocalCluster(n_workers=2, threads_per_worker=1, **on_loopback) as cluster, Client(cluster) as client:
+        assert qfhe.run(TOFFOLI, input="011", shots=4, executor=client.get_executor()).counts == {"111": 4}
+        assert_all_fresh(client.get_executor())
+        assert_all_fresh(with_a_death(client.get_executor(), tmp_path / "died"))
+    assert (tmp_path / "died").exists()
