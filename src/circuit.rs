@@ -103,6 +103,8 @@ pub struct Circuit {
     /// The final value of each classical register, in the order declared, bit 0 first.
     /// Empty if the source has no measurement.
     pub(crate) registers: Vec<Vec<Parity>>,
+    /// If a `while` loop was cut short, the bit that is 1 in a shot that would have gone on.
+    pub(crate) unfinished: Option<Parity>,
     /// The names of the `input` values, by [`Formula::Input`].
     pub(crate) inputs: Vec<String>,
     pub(crate) formulas: Formulas,

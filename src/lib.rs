@@ -71,7 +71,7 @@ pub use protocol::{
     EvaluationOptions, Plan, PlanOptions, PrivacyBound, Reply, Run, Runner, Seconds, SimulatorKey, commit,
     evaluate,
 };
-pub use qasm::{EncodingError, constant_value, decode_text};
+pub use qasm::{EncodingError, ReadOptions, constant_value, decode_text};
 pub use qfhe_backend as backend;
 #[cfg(feature = "cloud")]
 pub use qfhe_braket as braket;

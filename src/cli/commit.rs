@@ -8,7 +8,7 @@ use serde_json::json;
 
 use super::flags::{self, GadgetFlags, PlanFlags};
 use super::output::{Output, note, progress};
-use super::paths::{check_distinct, read_circuit};
+use super::paths::check_distinct;
 use super::report::{print_written, warn_of_scheme};
 
 /// Server: make a classical client's gadgets from its public key, before any input exists
@@ -47,7 +47,7 @@ impl Args {
         let key = EvaluationKey::open(&self.eval_key)?;
         let (scheme, shots) = (key.scheme(), self.size.shots);
         let gadgets = match &self.size.circuit {
-            Some(path) => self.plan.plan(&read_circuit(path)?, scheme, false)?.budget(shots).gadgets,
+            Some(path) => self.plan.plan(&self.plan.read(path)?, scheme, false)?.budget(shots).gadgets,
             None => self.size.per_round(key.rounds())?,
         };
         let mut budget = Budget::new(shots, 0, gadgets);

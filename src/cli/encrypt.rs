@@ -8,7 +8,7 @@ use serde_json::json;
 
 use super::flags::{self, GadgetFlags, InputFlags, PlanFlags};
 use super::output::{Output, counted, progress};
-use super::paths::{check_distinct, read_circuit};
+use super::paths::check_distinct;
 use super::report::{print_written, warn_of_scheme};
 
 /// Client: encrypt an input, with the gadgets that will evaluate it
@@ -45,11 +45,16 @@ impl Args {
     pub fn execute(self, output: Output) -> Result<(), Error> {
         let paths = self.size.circuit.iter().chain([&self.secret_key, &self.out]);
         check_distinct(&paths.map(PathBuf::as_path).collect::<Vec<_>>())?;
-        let (key, input) = (SecretKey::open(&self.secret_key)?, self.input.input()?);
+        let (key, input) =
+            (SecretKey::open(&self.secret_key)?, self.input.input(self.size.circuit.as_deref())?);
         let has_source = key.scheme().client == Client::Source;
 
         let ciphertext = if let Some(path) = &self.size.circuit {
-            key.encrypt(&self.plan.plan(&read_circuit(path)?, key.scheme(), false)?, &input, self.size.shots)?
+            key.encrypt(
+                &self.plan.plan(&self.plan.read(path)?, key.scheme(), false)?,
+                &input,
+                self.size.shots,
+            )?
         } else {
             let message = "say how many qubits to encrypt: give --circuit FILE, --input BITS or --qubits N";
             let qubits = self.qubits.or(input.qubits()).ok_or_else(|| Error::Input(message.into()))?;

@@ -10,7 +10,6 @@ use qfhe::{Client, Error, Keys, Params, SecurityEstimate};
 
 use super::flags::PlanFlags;
 use super::output::{Output, printable};
-use super::paths::read_circuit;
 
 /// Count each gadget's qubits, bytes and error, beside the paper's claims
 #[derive(clap::Args)]
@@ -34,7 +33,7 @@ pub(super) struct Args {
 
 impl Args {
     pub fn execute(self, output: Output) -> Result<(), Error> {
-        let circuit = self.file.as_deref().map(read_circuit).transpose()?;
+        let circuit = self.file.as_deref().map(|path| self.plan.read(path)).transpose()?;
         let sets = self.params.map_or(Params::ALL.to_vec(), |params| vec![params]);
         let mut estimate = Estimate::new(&sets, self.keys);
         if let Some(circuit) = &circuit {

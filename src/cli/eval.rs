@@ -11,7 +11,7 @@ use serde::Serialize;
 
 use super::flags::{self, PlanFlags};
 use super::output::{Output, counted, note, progress, warn};
-use super::paths::{check_distinct, read_circuit};
+use super::paths::check_distinct;
 use super::report::{note_collapse, print_written, warn_of_scheme};
 
 /// Server: run a circuit on an encrypted input, which that uses up
@@ -68,7 +68,7 @@ impl Args {
         if key.scheme().client == Client::Classical {
             ciphertext.add_setup(CommittedQubits::open(&self.qubits)?, Reply::open(&self.reply)?)?;
         }
-        let circuit = read_circuit(&self.file)?;
+        let circuit = self.plan.read(&self.file)?;
         let (plan, prepared) = (self.plan.plan(&circuit, key.scheme(), false)?, ciphertext.budget().shots);
         let mut options = EvaluationOptions::default();
         (options.shots, options.circuit_private, options.control) =

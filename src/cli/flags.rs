@@ -4,10 +4,10 @@ use std::path::{Path, PathBuf};
 
 use clap::value_parser;
 use qfhe::job::{Job, Order};
-use qfhe::{Circuit, Client, Error, Gadget, Input, Keys, Params, Plan, PlanOptions, Scheme, constant_value};
+use qfhe::{Circuit, Client, Error, Gadget, Input, Keys, Params, Plan, PlanOptions, ReadOptions, Scheme};
 
 use super::output::warn;
-use super::paths::read_circuit;
+use super::paths::{is_standard_input, read_circuit, read_text};
 use super::report::note_synthesis;
 
 pub(super) const SECRET_KEY: &str = "secret.key";
@@ -62,9 +62,18 @@ pub(super) struct PlanFlags {
     /// Give every rotation as written a gadget: merge none and drop none
     #[arg(long, alias = "no-optimize")]
     no_optimise: bool,
+    /// Unroll a `while` loop on a measurement to so many passes; a shot that needs more gives no result
+    #[arg(long, value_name = "N", default_value_t = ReadOptions::default().max_iterations, value_parser = value_parser!(u32).range(1..=10_000))]
+    max_iterations: u32,
 }
 
 impl PlanFlags {
+    pub fn read(&self, path: &Path) -> Result<Circuit, Error> {
+        let mut options = ReadOptions::default();
+        options.max_iterations = self.max_iterations;
+        read_circuit(path, options)
+    }
+
     pub fn options(&self) -> PlanOptions {
         let mut options = PlanOptions::default();
         (options.precision, options.optimise) = (self.precision, !self.no_optimise);
@@ -86,39 +95,48 @@ pub(super) struct InputFlags {
     /// The private input, with qubit 0 rightmost [default: all zero]
     #[arg(long, value_name = "BITS")]
     input: Option<String>,
+    /// Read those bits from a file, which keeps them out of the shell's history; - for standard input
+    #[arg(long, value_name = "FILE", conflicts_with = "input")]
+    input_file: Option<PathBuf>,
     /// A private circuit that makes a quantum input from those bits
     #[arg(long, value_name = "FILE")]
     prepare: Option<PathBuf>,
     /// A private value for an OpenQASM 3 `input`, such as theta=pi/8
     #[arg(long, value_name = "NAME=VALUE")]
     set: Vec<String>,
+    /// Read such values from a file, as lines of NAME=VALUE or as a JSON object; - for standard input
+    #[arg(long, value_name = "FILE")]
+    set_file: Vec<PathBuf>,
 }
 
 impl InputFlags {
-    pub fn input(&self) -> Result<Input, Error> {
-        let mut input = self.input.as_deref().map_or_else(|| Ok(Input::default()), Input::from_bits)?;
+    pub fn files(&self) -> impl Iterator<Item = &Path> {
+        self.input_file.iter().chain(&self.prepare).chain(&self.set_file).map(PathBuf::as_path)
+    }
+
+    /// The input for this circuit.
+    pub fn input(&self, circuit: Option<&Path>) -> Result<Input, Error> {
+        if self.files().chain(circuit).filter(|path| is_standard_input(path)).count() > 1 {
+            return Err(Error::Input(
+                "standard input can be read only once; give `-` for one file at most".into(),
+            ));
+        }
+        let in_file = |path: &Path| {
+            let path = path.display().to_string();
+            move |error: Error| Error::Input(format!("{path}: {error}"))
+        };
+        let mut input = match (&self.input, &self.input_file) {
+            (Some(bits), _) => Input::from_bits(bits)?,
+            (None, Some(path)) => Input::from_bits(&read_text(path)?).map_err(in_file(path))?,
+            (None, None) => Input::default(),
+        };
         if let Some(path) = &self.prepare {
-            input = input.with_preparation(read_circuit(path)?);
+            input = input.with_preparation(read_circuit(path, ReadOptions::default())?);
         }
-        let mut names = Vec::new();
-        for assignment in &self.set {
-            let (name, value) = assignment
-                .split_once('=')
-                .ok_or_else(|| Error::Input("--set takes NAME=VALUE, as in --set theta=0.5".into()))?;
-            let name = name.trim();
-            if names.contains(&name) {
-                return Err(Error::Input(format!("--set gives {name:?} twice; give it once")));
-            }
-            // The reader's own message would quote the private value.
-            let unreadable = |_| {
-                Error::Input(format!(
-                    "the value for {name:?} is not a finite number; write one like 0.83 or pi/8"
-                ))
-            };
-            input = input.with_value(name, constant_value(value).map_err(unreadable)?);
-            names.push(name);
+        for path in &self.set_file {
+            input = input.with_values_in(&read_text(path)?).map_err(in_file(path))?;
         }
-        Ok(input)
+        self.set.iter().try_fold(input, |input, assignment| input.with_assignment(assignment))
     }
 }
 
@@ -137,8 +155,8 @@ pub(super) struct RunFlags {
 }
 
 impl RunFlags {
-    pub fn preparation_file(&self) -> Option<&Path> {
-        self.input.prepare.as_deref()
+    pub fn input_files(&self) -> impl Iterator<Item = &Path> {
+        self.input.files()
     }
 
     /// A job that was sent from this folder keeps its gadget, whatever the default is by now.
@@ -151,13 +169,14 @@ impl RunFlags {
     }
 
     pub fn has_input(&self) -> bool {
-        self.input.input.is_some() || self.input.prepare.is_some() || !self.input.set.is_empty()
+        self.input.input.is_some() || !self.input.set.is_empty() || self.input.files().next().is_some()
     }
 
     /// The circuit's plan, and its private input.
     pub fn read(&self, file: &Path, default: Params, statevector: bool) -> Result<(Plan, Input), Error> {
         let scheme = self.scheme.scheme(default)?;
-        let (plan, input) = (self.plan.plan(&read_circuit(file)?, scheme, statevector)?, self.input.input()?);
+        let (plan, input) =
+            (self.plan.plan(&self.plan.read(file)?, scheme, statevector)?, self.input.input(Some(file))?);
         if self.seed.is_some() {
             warn("--seed makes the keys predictable, so this run has no security");
         }

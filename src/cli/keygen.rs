@@ -8,7 +8,7 @@ use serde_json::json;
 
 use super::flags::{self, PlanFlags, SchemeFlags};
 use super::output::{Output, counted, progress};
-use super::paths::{check_distinct, read_circuit};
+use super::paths::check_distinct;
 use super::report::{hint_at_cyclic_keys, print_written, warn_of_scheme};
 
 /// Client: make a secret key, and the evaluation key for the server
@@ -50,7 +50,7 @@ impl Args {
         check_distinct(&paths.map(PathBuf::as_path).collect::<Vec<_>>())?;
         let is_cyclic = scheme.keys == Keys::Cyclic;
         let rounds = match (&self.circuit, self.rounds) {
-            (Some(path), _) => self.plan.plan(&read_circuit(path)?, scheme, false)?.key_rounds(),
+            (Some(path), _) => self.plan.plan(&self.plan.read(path)?, scheme, false)?.key_rounds(),
             (None, Some(rounds)) => rounds as usize,
             (None, None) if is_cyclic => 1,
             (None, None) => {

@@ -3,7 +3,7 @@
 use std::io::Read;
 use std::path::{Path, PathBuf};
 
-use qfhe::{Circuit, Error, decode_text};
+use qfhe::{Circuit, Error, ReadOptions, decode_text};
 
 use super::output::note;
 
@@ -26,16 +26,16 @@ pub(super) fn check_distinct(paths: &[&Path]) -> Result<(), Error> {
     }
 }
 
-fn is_standard_input(path: &Path) -> bool {
+pub(super) fn is_standard_input(path: &Path) -> bool {
     path == Path::new("-")
 }
 
 /// Reads a circuit, from standard input if the path is `-`, and shows the reader's notes.
-pub(super) fn read_circuit(path: &Path) -> Result<Circuit, Error> {
+pub(super) fn read_circuit(path: &Path, options: ReadOptions) -> Result<Circuit, Error> {
     let circuit = if is_standard_input(path) {
-        Circuit::from_reader(std::io::stdin().lock(), "<stdin>")?
+        options.read_stream(std::io::stdin().lock(), "<stdin>")?
     } else {
-        Circuit::from_file(path)?
+        options.read_file(path)?
     };
     circuit.notes().iter().for_each(note);
     Ok(circuit)

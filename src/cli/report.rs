@@ -78,6 +78,7 @@ pub(super) struct Results<'a> {
     #[serde(skip_serializing_if = "Option::is_none")]
     statevector: Option<Vec<[f64; 2]>>,
     failed_commitments: u64,
+    unfinished_shots: u64,
 }
 
 impl<'a> Results<'a> {
@@ -90,6 +91,12 @@ impl<'a> Results<'a> {
                 counted(outcome.failed_commitments, "commitment")
             ));
         }
+        if outcome.unfinished_shots > 0 {
+            warn(format_args!(
+                "{} had not finished a `while` loop, and gave no result; raise --max-iterations",
+                counted(outcome.unfinished_shots, "shot")
+            ));
+        }
         let statevector = outcome
             .statevector
             .as_ref()
@@ -99,6 +106,7 @@ impl<'a> Results<'a> {
             shots: outcome.counts.values().sum(),
             statevector,
             failed_commitments: outcome.failed_commitments,
+            unfinished_shots: outcome.unfinished_shots,
         }
     }
 
@@ -125,6 +133,9 @@ impl<'a> Results<'a> {
         if !rest.is_empty() {
             let shots = counted(rest.iter().map(|(_, count)| count).sum::<u64>(), "shot");
             text += &format!("  and {} in {shots}; --json lists all\n", counted(rest.len(), "rarer result"));
+        }
+        if self.unfinished_shots > 0 {
+            text += &format!("  and {} unfinished, with no result\n", counted(self.unfinished_shots, "shot"));
         }
         text
     }

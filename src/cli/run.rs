@@ -166,8 +166,7 @@ impl Args {
     /// It replaces an earlier transcript, but never the circuit or a key.
     fn transcript_file(&self, path: &Path) -> Result<NewFile, Error> {
         self.flags
-            .preparation_file()
-            .into_iter()
+            .input_files()
             .chain([&*self.file])
             .try_for_each(|circuit| check_distinct(&[circuit, path]))?;
         if FileInfo::is_marked(path) {

@@ -23,11 +23,20 @@ pub struct Outcome {
     /// How many of the server's commitments a classical client could not invert. Unless it is 0,
     /// the results cannot be trusted.
     pub failed_commitments: u64,
+    /// The shots in which a `while` loop needed more than
+    /// [`ReadOptions::max_iterations`](crate::ReadOptions::max_iterations). They are not in `counts`.
+    pub unfinished_shots: u64,
+}
+
+/// How many of a shot's bits are in registers.
+pub(crate) fn register_bits(register_widths: &[u32]) -> usize {
+    register_widths.iter().map(|&width| width as usize).sum()
 }
 
 /// One shot's bits as a key of [`Outcome::counts`].
-pub(crate) fn counts_key(bits: impl DoubleEndedIterator<Item = bool>, register_widths: &[u32]) -> String {
-    let mut digits = bits.rev().map(|bit| if bit { '1' } else { '0' });
+pub(crate) fn counts_key(bits: &[bool], register_widths: &[u32]) -> String {
+    let mut digits =
+        bits.iter().take(register_bits(register_widths)).rev().map(|&bit| if bit { '1' } else { '0' });
     let register = |&width: &u32| digits.by_ref().take(width as usize).collect();
     register_widths.iter().rev().map(register).collect::<Vec<String>>().join(" ")
 }
@@ -50,9 +59,17 @@ impl SecretKey {
 impl Decryptor {
     /// Counts a result that came so many times.
     pub fn add(&mut self, result: &ShotResult, times: u64) {
-        let bits =
-            result.padded.iter().zip(&result.keys).map(|(padded, key)| padded ^ self.frame.decrypt_bit(key));
-        *self.outcome.counts.entry(counts_key(bits, &self.register_widths)).or_default() += times;
+        let bits: Vec<bool> = result
+            .padded
+            .iter()
+            .zip(&result.keys)
+            .map(|(padded, key)| padded ^ self.frame.decrypt_bit(key))
+            .collect();
+        if bits.get(register_bits(&self.register_widths)) == Some(&true) {
+            self.outcome.unfinished_shots += times;
+            return;
+        }
+        *self.outcome.counts.entry(counts_key(&bits, &self.register_widths)).or_default() += times;
         if let Some(state) = &result.state {
             self.outcome.statevector = Some(self.unpad(state));
         }

@@ -1,6 +1,6 @@
 //! The client's private input, and its checks. Messages name what is wrong and never its value.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, HashMap, HashSet};
 
 use qfhe_backend::{Op, Qubit};
 use zeroize::Zeroizing;
@@ -42,7 +42,7 @@ impl Input {
         self
     }
 
-    /// Sets one of the circuit's `input` values.
+    /// Sets one of the circuit's `input` values. `w[3]` also names what Qiskit writes as `_w_3_`.
     pub fn with_value(mut self, name: impl Into<String>, value: f64) -> Self {
         self.values.insert(name.into(), Zeroizing::new(value));
         self
@@ -67,27 +67,44 @@ impl Input {
         }
     }
 
+    pub(super) fn has_value(&self, name: &str) -> bool {
+        self.values.contains_key(name)
+    }
+
     /// Refuses a value that neither the circuit, whose inputs are `names`, nor the preparation has.
     pub(super) fn check_names(&self, names: &[String]) -> Result<(), Error> {
         let of_preparation = self.preparation.iter().flat_map(Circuit::inputs);
-        let known: Vec<&str> = names.iter().chain(of_preparation).map(String::as_str).collect();
-        let Some(unknown) = self.values.keys().find(|name| !known.contains(&name.as_str())) else {
-            return Ok(());
-        };
-        let way_out = if known.is_empty() {
-            "declare it with `input float`".into()
-        } else {
-            format!("it has {}", known.join(", "))
-        };
-        Err(Error::Input(format!("the circuit has no input named {unknown:?}; {way_out}")))
+        let listed: Vec<&str> = names.iter().chain(of_preparation).map(String::as_str).collect();
+        let (known, mut given) = (HashSet::<_>::from_iter(listed.iter().copied()), HashSet::new());
+        for name in self.values.keys() {
+            let input = known.get(name.as_str()).or_else(|| known.get(as_qiskit_writes(name).as_str()));
+            let Some(&input) = input else {
+                let way_out = match listed.is_empty() {
+                    true => "declare it in OpenQASM 3 with `input float`".into(),
+                    false => format!("it has {}", listed.join(", ")),
+                };
+                return Err(Error::Input(format!("the circuit has no input named {name:?}; {way_out}")));
+            };
+            if !given.insert(input) {
+                return Err(Error::Input(format!(
+                    "the input `{input}` is given twice, by two names; give it once"
+                )));
+            }
+        }
+        Ok(())
     }
 
     pub(super) fn values(&self, names: &[String]) -> Result<Zeroizing<Vec<f64>>, Error> {
-        let missing =
-            |name| Error::Input(format!("the input `{name}` has no value; give one with [set = {name}]"));
-        let values =
-            names.iter().map(|name| self.values.get(name).map(|value| **value).ok_or_else(|| missing(name)));
-        values.collect::<Result<_, _>>().map(Zeroizing::new)
+        let others = self.values.iter().filter(|(name, _)| name.contains(|letter| !is_in_a_name(letter)));
+        let others = others.filter(|(name, _)| !names.contains(name));
+        let renamed: HashMap<_, _> = others.map(|(name, value)| (as_qiskit_writes(name), value)).collect();
+        let value = |name: &String| match self.values.get(name).or_else(|| renamed.get(name).copied()) {
+            Some(value) => Ok(**value),
+            None => {
+                Err(Error::Input(format!("the input `{name}` has no value; give one with [set = {name}]")))
+            }
+        };
+        names.iter().map(value).collect::<Result<_, _>>().map(Zeroizing::new)
     }
 
     /// The preparation's gates, and how many qubits they use.
@@ -119,6 +136,19 @@ impl Input {
             )),
         };
         Ok((circuit.instructions.iter().map(op).collect::<Result<_, _>>()?, qubits + circuit.ancillas))
+    }
+}
+
+fn is_in_a_name(letter: char) -> bool {
+    letter.is_alphanumeric() || letter == '_'
+}
+
+/// The name under which Qiskit's OpenQASM has a parameter.
+fn as_qiskit_writes(name: &str) -> String {
+    if name.chars().all(is_in_a_name) {
+        name.into()
+    } else {
+        format!("_{}", name.replace(|it| !is_in_a_name(it), "_"))
     }
 }
 

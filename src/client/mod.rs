@@ -6,9 +6,10 @@ mod descriptions;
 mod input;
 mod secret_key;
 mod source;
+mod values;
 
 pub use decrypt::Outcome;
-pub(crate) use decrypt::counts_key;
+pub(crate) use decrypt::{counts_key, register_bits};
 pub(crate) use descriptions::{GadgetState, InputDescription, Padding};
 pub use input::Input;
 pub use secret_key::SecretKey;

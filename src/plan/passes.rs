@@ -12,7 +12,7 @@ use crate::circuit::{Circuit, FormulaId, Formulas, Instruction, Parity, Record, 
 use crate::error::Error;
 
 /// Any state of so many wires is cheap enough to simulate.
-const NARROW: u32 = 20;
+pub(super) const NARROW: u32 = 20;
 
 /// Whether a plain run of the rounds, on a classical input to so many qubits, entangles at most so
 /// many wires.
@@ -49,6 +49,7 @@ pub(crate) fn plan(circuit: &Circuit, request: &Request<'_>) -> Result<Planned, 
         registers.push(whole.map(|(_, record)| Parity { records: vec![record], flipped: false }).collect());
         records += circuit.qubits;
     }
+    registers.extend(circuit.unfinished.clone().map(|bit| vec![bit]));
     let last_measurements =
         request.statevector.then(|| take_last_measurements(&mut instructions, wire_count, records));
 
@@ -89,6 +90,9 @@ pub(crate) fn plan(circuit: &Circuit, request: &Request<'_>) -> Result<Planned, 
     let (mut schedule, private_angles) =
         into_stages(circuit, &rounds, &registers, records, last_measurements.as_deref());
     schedule.entangled = entangled;
+    if circuit.unfinished.is_some() {
+        schedule.register_widths.pop();
+    }
     schedule_refreshes(&mut schedule, &request.noise)?;
     Ok(Planned { schedule, formulas, private_angles, written_rotations, kept_rotations, approximated })
 }

@@ -108,6 +108,7 @@ pub(crate) struct Schedule {
     pub entangled: u32,
     pub stages: Vec<Stage>,
     pub register_widths: Vec<u32>,
+    /// The registers' bits. One more after them is 1 in a shot whose `while` loop had not finished.
     pub outputs: Vec<OutputBit>,
     pub state: Option<OutputState>,
     /// A bound on the deviation of any output key's noise, as a fraction of q.

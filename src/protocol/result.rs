@@ -6,7 +6,7 @@ use std::io::Write;
 
 use serde::{Deserialize, Serialize};
 
-use crate::client::{Outcome, SecretKey, counts_key};
+use crate::client::{Outcome, SecretKey, counts_key, register_bits};
 use crate::control::Control;
 use crate::error::Error;
 use crate::fhe::Level;
@@ -45,7 +45,7 @@ impl EncryptedResult {
     pub fn padded_counts(&self) -> Result<BTreeMap<String, u64>, Error> {
         let mut counts = BTreeMap::new();
         self.for_each_shot(|shot| {
-            *counts.entry(counts_key(shot.padded.iter().copied(), &self.register_widths)).or_default() += 1;
+            *counts.entry(counts_key(&shot.padded, &self.register_widths)).or_default() += 1;
             Ok(())
         })?;
         Ok(counts)
@@ -53,10 +53,11 @@ impl EncryptedResult {
 
     fn for_each_shot(&self, mut visit: impl FnMut(&ShotResult) -> Result<(), Error>) -> Result<(), Error> {
         let Some(reader) = &self.stored else { return self.shots.iter().try_for_each(visit) };
-        let bits: usize = self.register_widths.iter().map(|&width| width as usize).sum();
+        let bits = register_bits(&self.register_widths);
         let degree = self.owner.scheme.params.spec().degree;
         let is_sound = |shot: &ShotResult| {
-            [shot.padded.len(), shot.keys.len()] == [bits; 2]
+            shot.padded.len() == shot.keys.len()
+                && (bits..=bits + 1).contains(&shot.keys.len())
                 && shot.keys.iter().all(|key| key.dimension() == degree)
         };
         (1..reader.len()).try_for_each(|index| visit(&reader.record(index, is_sound)?))

@@ -3,6 +3,7 @@
 use std::collections::HashMap;
 use std::rc::Rc;
 
+use super::error::Fault;
 use super::source::Span;
 use crate::plan::lower::Matrix;
 
@@ -94,6 +95,8 @@ pub(super) enum ExpressionKind {
     Cast(Box<TypeName>, Box<Expression>),
     List(Box<[Expression]>),
     Measure(Box<Expression>),
+    /// A gate's argument that is no expression, such as `0.8j`. It is at fault only if the gate uses it.
+    Unreadable(Fault),
 }
 
 #[derive(Debug)]
@@ -114,6 +117,8 @@ pub(super) enum BaseType {
     Float,
     Angle,
     Duration,
+    /// That of the value, for a `const` that names none.
+    Inferred,
 }
 
 #[derive(Debug)]
@@ -246,6 +251,17 @@ impl Statement {
 }
 
 impl Expression {
+    /// Whether `holds` is true of it, or of any expression within it.
+    pub fn contains(&self, holds: &impl Fn(&ExpressionKind) -> bool) -> bool {
+        holds(&self.kind) || self.children().into_iter().any(|child| child.contains(holds))
+    }
+
+    /// Whether it is made of written integers and operators alone.
+    pub fn is_literal(&self) -> bool {
+        use ExpressionKind::{Chain, Integer, Prefix};
+        !self.contains(&|kind| !matches!(kind, Integer(_) | Prefix(..) | Chain(..)))
+    }
+
     /// The expressions directly inside this one.
     pub fn children(&self) -> Vec<&Expression> {
         match &self.kind {

@@ -7,10 +7,10 @@ use crate::error::read::{Excerpt, printable};
 pub(super) use crate::error::read::{ReadError, ReadErrorKind};
 
 /// An error whose place is still an offset.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(super) struct Fault(pub Box<FaultDetails>);
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(super) struct FaultDetails {
     pub kind: ReadErrorKind,
     pub span: Span,

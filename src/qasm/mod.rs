@@ -26,21 +26,72 @@ pub use self::text::{EncodingError, decode_text};
 use crate::circuit::Circuit;
 use crate::plan::lower::Builder;
 
+/// How to read a circuit. Start from `ReadOptions::default()` and set fields.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct ReadOptions {
+    /// How many passes a `while` loop on a measurement is unrolled to, 20 by default. A shot that needs more
+    /// counts in [`Outcome::unfinished_shots`](crate::Outcome::unfinished_shots), and gives no result.
+    pub max_iterations: u32,
+}
+
+impl Default for ReadOptions {
+    fn default() -> Self {
+        Self { max_iterations: 20 }
+    }
+}
+
+impl ReadOptions {
+    /// [`Circuit::from_file`], with these options.
+    pub fn read_file(self, path: impl AsRef<Path>) -> Result<Circuit, ReadError> {
+        self.read(&path.as_ref().display().to_string(), SourceText::open(path.as_ref()))
+    }
+
+    /// [`Circuit::from_qasm`], with these options.
+    pub fn read_qasm(self, text: &str) -> Result<Circuit, ReadError> {
+        self.read("<text>", SourceText::given(text, "<text>"))
+    }
+
+    /// [`Circuit::from_reader`], with these options.
+    pub fn read_stream(self, reader: impl Read, name: &str) -> Result<Circuit, ReadError> {
+        self.read(name, SourceText::read(reader, name.to_owned(), Some(PathBuf::new())))
+    }
+
+    fn read(self, name: &str, source: Checked<SourceText>) -> Result<Circuit, ReadError> {
+        on_deep_stack(name, source, |source| {
+            // A trial gives up only the output, so it checks a large circuit before that takes memory.
+            let mut builder = Builder::trial();
+            loop {
+                if let Some(circuit) = Interpreter::new(source.clone(), builder, self).circuit()? {
+                    // Job folders and inputs name a circuit by this, whatever its encoding and line ends were.
+                    let mut digest = blake3::Hasher::new();
+                    digest.update(source.text.trim_end().as_bytes());
+                    if circuit.unfinished.is_some() {
+                        digest.update(&self.max_iterations.to_le_bytes());
+                    }
+                    return Ok(Circuit { digest: digest.finalize().into(), ..circuit });
+                }
+                builder = Builder::unbounded();
+            }
+        })
+    }
+}
+
 impl Circuit {
     /// Reads an OpenQASM file in any common encoding. Its includes are looked for beside it.
     pub fn from_file(path: impl AsRef<Path>) -> Result<Self, ReadError> {
-        read(&path.as_ref().display().to_string(), SourceText::open(path.as_ref()))
+        ReadOptions::default().read_file(path)
     }
 
     /// Reads OpenQASM text. It may include the standard gate libraries, and no other file.
     pub fn from_qasm(text: &str) -> Result<Self, ReadError> {
-        read("<text>", SourceText::given(text, "<text>"))
+        ReadOptions::default().read_qasm(text)
     }
 
     /// Reads OpenQASM bytes in any common encoding. Errors call them `name`, and includes are looked
     /// for in the working directory.
     pub fn from_reader(reader: impl Read, name: &str) -> Result<Self, ReadError> {
-        read(name, SourceText::read(reader, name.to_owned(), Some(PathBuf::new())))
+        ReadOptions::default().read_stream(reader, name)
     }
 }
 
@@ -48,24 +99,7 @@ impl Circuit {
 /// `**` are both the power.
 pub fn constant_value(text: &str) -> Result<f64, ReadError> {
     on_deep_stack("<value>", SourceText::given(text, "<value>"), |source| {
-        Interpreter::new(source, Builder::trial()).constant()
-    })
-}
-
-fn read(name: &str, source: Checked<SourceText>) -> Result<Circuit, ReadError> {
-    on_deep_stack(name, source, |source| {
-        // A trial gives up only the output, so it checks a large circuit before that takes memory.
-        let mut builder = Builder::trial();
-        loop {
-            if let Some(circuit) = Interpreter::new(source.clone(), builder).circuit()? {
-                // Job folders and inputs name a circuit by this, whatever its encoding and line ends were.
-                return Ok(Circuit {
-                    digest: blake3::hash(source.text.trim_end().as_bytes()).into(),
-                    ..circuit
-                });
-            }
-            builder = Builder::unbounded();
-        }
+        Interpreter::new(source, Builder::trial(), ReadOptions::default()).constant()
     })
 }
 

@@ -1,6 +1,7 @@
 //! The `qfhe` command, run as users run it.
 
 mod damaged_files;
+mod dynamic;
 mod export;
 mod layering;
 mod leaks;
@@ -8,5 +9,6 @@ mod library;
 mod old_files;
 mod paper;
 mod parties;
+mod private_values;
 mod run;
 mod sandbox;

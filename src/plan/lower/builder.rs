@@ -65,6 +65,9 @@ pub(crate) struct Builder {
     pub(super) products: HashMap<[Vec<Record>; 2], Record>,
     /// Records that are 0 wherever a guard is.
     pub(super) guarded_records: HashMap<Record, Parity>,
+    /// Whether an AND may use that. Only loops on measurements turn it on: other circuits must keep the
+    /// gadgets of format version 1, for which ciphertexts have been made.
+    pub uses_guarded_records: bool,
 }
 
 impl Builder {

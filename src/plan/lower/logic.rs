@@ -54,6 +54,17 @@ impl Builder {
     }
 
     pub fn and(&mut self, left: &Parity, right: &Parity) -> Parity {
+        if !self.uses_guarded_records {
+            return self.product(left, right);
+        }
+        // What was measured under `left` is 0 wherever that is, and so is its own product with it.
+        let (implied, records) =
+            right.records.iter().partition(|record| self.guarded_records.get(record) == Some(left));
+        let rest = self.product(left, &Parity { records, flipped: right.flipped });
+        self.xor(&rest, &Parity::of(implied))
+    }
+
+    fn product(&mut self, left: &Parity, right: &Parity) -> Parity {
         // With the constants taken out, one product serves all four sign patterns.
         let sums = [left, right].map(|bit| Parity::of(bit.records.clone()));
         let mut result = self.product_of_sums(&sums[0], &sums[1]);

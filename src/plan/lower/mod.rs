@@ -6,6 +6,7 @@
 
 mod builder;
 mod control;
+mod linear;
 mod logic;
 mod matrix;
 mod power;
@@ -19,6 +20,7 @@ mod tests;
 mod word;
 
 pub(crate) use builder::{Builder, Resource};
+pub(crate) use linear::Linear;
 pub(crate) use matrix::Matrix;
 pub(crate) use power::{PowerError, whole_number};
 pub(crate) use step::GateStep;

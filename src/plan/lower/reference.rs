@@ -45,7 +45,9 @@ pub(crate) fn outcomes(circuit: &Circuit) -> BTreeMap<String, f64> {
         };
         let registers: Vec<String> =
             circuit.registers.iter().rev().map(|bits| bits.iter().rev().map(digit).collect()).collect();
-        *outcomes.entry(registers.join(" ")).or_default() += probability(&state);
+        let is_unfinished = circuit.unfinished.as_ref().is_some_and(|bit| digit(bit) == '1');
+        let key = if is_unfinished { "unfinished".into() } else { registers.join(" ") };
+        *outcomes.entry(key).or_default() += probability(&state);
     }
     outcomes
 }

@@ -63,6 +63,17 @@ impl GateStep {
         }
     }
 
+    /// The same step by another angle, if it has one.
+    pub(super) fn with_angle(mut self, other: Angle) -> Self {
+        if let Self::Frame(Instruction::Rotate(_, angle))
+        | Self::Phase { angle, .. }
+        | Self::Spin { angle, .. } = &mut self
+        {
+            *angle = other;
+        }
+        self
+    }
+
     /// This step as part of a wider gate, in which its qubits are `wires` and it has further controls.
     pub fn placed(self, wires: &[Wire], further: &[Wire]) -> Self {
         let at = |index: u32| wires[index as usize].0;

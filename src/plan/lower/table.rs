@@ -94,14 +94,23 @@ pub(crate) static ROWS: &[Row] = &[
     row(&["cswap"], [0, 1, 2], |r, _| r.then(SWAP)),
     row(&["rccx"], [0, 0, 3], |r, _| r.hadamard(2).t_pair(1, 2).cx(0, 2).t_pair(1, 2).hadamard(2)),
     row(&["c3x"], [0, 3, 1], |r, _| r.fixed(X, 0)),
-    row(&["c3sqrtx"], [0, 3, 1], |r, _| r.about_x(S)),
-    row(&["rc3x"], [0, 0, 4], |r, _| {
+    row(&["c3sqrtx", "c3sx"], [0, 3, 1], |r, _| r.about_x(S)),
+    row(&["rc3x", "rcccx"], [0, 0, 4], |r, _| {
         r.hadamard(3).t_pair(2, 3).hadamard(3);
         r.cx(0, 3).t_pair(1, 3).cx(0, 3).t_pair(1, 3);
         r.hadamard(3).t_pair(2, 3).hadamard(3)
     }),
     row(&["c4x"], [0, 4, 1], |r, _| r.fixed(X, 0)),
 ];
+
+/// Qiskit's gates that take any number of controls, and the gate that each is with one.
+pub(crate) fn with_one_control(name: &str) -> Option<&'static Row> {
+    match name {
+        "mcx" | "mcx_gray" => find("cx"),
+        "mcp" | "mcphase" => find("cp"),
+        _ => None,
+    }
+}
 
 pub(crate) fn find(name: &str) -> Option<&'static Row> {
     ROWS.iter().find(|row| row.names.contains(&name))
@@ -114,6 +123,15 @@ impl Row {
         let mut recipe = Recipe::new(builder);
         (self.spelling)(&mut recipe, &angles);
         recipe.steps
+    }
+
+    /// As [`Self::steps`], with the global phase that the OpenQASM 3.1 specification gives the gate.
+    pub fn specified_steps(&self, builder: &mut Builder, angles: &[Angle]) -> Vec<GateStep> {
+        let mut steps = self.steps(builder, angles);
+        for (factor, angle) in self.specified_phase().iter().zip(angles) {
+            steps.push(GateStep::Phase { angle: builder.scaled(*angle, *factor), ones: 0 });
+        }
+        steps
     }
 
     /// The further global phase that the OpenQASM 3.1 specification gives the gate, as a factor for

@@ -94,7 +94,9 @@ impl Interpreter {
                 span,
                 format!("a gate cannot use {} from outside it", self.quoted(name)),
             )
-            .help("pass it as an argument, or make it a `const`"));
+            .help(
+                self.by_version("pass it as an argument", "pass it as an argument, or make it a `const`"),
+            ));
         }
         Ok(Some(slot))
     }

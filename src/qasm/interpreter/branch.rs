@@ -4,6 +4,7 @@
 use std::collections::{BTreeSet, HashSet};
 
 use super::Interpreter;
+use super::loops::measured_return;
 use super::scope::Writes;
 use super::statement::Flow;
 use super::value::{Type, Value};
@@ -77,28 +78,37 @@ impl Interpreter {
         let outer = self.builder.guard.clone();
         let taken = self.builder.and(&outer, condition);
         let passed = self.builder.xor(&outer, &taken);
-        let (first_flow, mut first) = self.side(taken.clone(), |this| this.run_block(body))?;
-        let (second_flow, mut second) = self.side(passed, otherwise)?;
+        let (first_flow, first) = self.side(taken.clone(), |this| this.run_block(body))?;
+        let (second_flow, second) = self.side(passed, otherwise)?;
         self.builder.guard = outer;
+        self.merge_writes(&taken, first, second, span)?;
+        match (first_flow, second_flow) {
+            (Flow::Left, Flow::Left) => Ok(Flow::Left),
+            (Flow::Next | Flow::Left, Flow::Next | Flow::Left) => Ok(Flow::Next),
+            (Flow::Return(None), Flow::Return(None)) => Ok(Flow::Return(None)),
+            (Flow::Return(Some(chosen)), Flow::Return(Some(other))) => {
+                Ok(Flow::Return(Some(Box::new(self.merge(&taken, *chosen, *other, &Type::Any, span)?))))
+            }
+            _ => Err(measured_return(span)),
+        }
+    }
+
+    /// Keeps the `first` writes where `condition` is 1, and the `second` elsewhere.
+    pub(super) fn merge_writes(
+        &mut self,
+        condition: &Parity,
+        mut first: Writes,
+        mut second: Writes,
+        span: Span,
+    ) -> Checked {
         for slot in first.keys().chain(second.keys()).copied().collect::<BTreeSet<_>>() {
             let variable = self.scopes.get(slot);
             let [chosen, other] = [&mut first, &mut second]
                 .map(|writes| writes.remove(&slot).unwrap_or_else(|| variable.value.clone()));
             let declared = variable.declared.clone();
-            *self.element_mut(slot, &[])? = self.merge(&taken, chosen, other, &declared, span)?;
+            *self.element_mut(slot, &[])? = self.merge(condition, chosen, other, &declared, span)?;
         }
-        match (first_flow, second_flow) {
-            (Flow::Next, Flow::Next) => Ok(Flow::Next),
-            (Flow::Return(None), Flow::Return(None)) => Ok(Flow::Return(None)),
-            (Flow::Return(Some(chosen)), Flow::Return(Some(other))) => {
-                Ok(Flow::Return(Some(Box::new(self.merge(&taken, *chosen, *other, &Type::Any, span)?))))
-            }
-            _ => Err(Fault::unsupported(
-                span,
-                "`break`, `continue`, `return` and `end` cannot depend on a measurement, because its result is encrypted",
-                "put what follows under an `else`, or under an `if` on a flag",
-            )),
-        }
+        Ok(())
     }
 
     /// Runs one side under its guard, and returns its writes without keeping them.
@@ -110,7 +120,7 @@ impl Interpreter {
         self.builder.guard = guard;
         self.scopes.begin_branch();
         let flow = run(self)?;
-        Ok((flow, self.scopes.undo_branch()))
+        Ok((self.record_exit(flow), self.scopes.undo_branch()))
     }
 
     fn merge(
@@ -141,13 +151,7 @@ impl Interpreter {
             }
             (chosen, other) => {
                 let (Some(chosen), Some(other)) = (chosen.word(), other.word()) else {
-                    let message =
-                        "a real number or an angle cannot be given its value under a measured condition";
-                    return Err(Fault::unsupported(
-                        span,
-                        message,
-                        "apply the gate that uses it inside the branch",
-                    ));
+                    return self.merge_reals(condition, &chosen, &other, span);
                 };
                 let word = self.builder.bitwise(&chosen, &other, |builder, chosen, other| {
                     builder.select(condition, chosen, other)

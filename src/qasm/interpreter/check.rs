@@ -5,15 +5,13 @@ use std::collections::HashSet;
 use std::rc::Rc;
 
 use super::Interpreter;
-use super::expression::{built_in_constant, not_unitary};
 use super::functions::Routine;
 use super::gates::{Callee, DefinedGate, FEEDBACK_GATES, repeated_qubit};
-use crate::plan::lower::table;
 use crate::qasm::ast::{
     BaseType, Expression, ExpressionKind, GateCall, GateDefinition, Modifier, Name, Role, Statement,
     StatementKind, Subroutine, Symbol,
 };
-use crate::qasm::error::{Checked, Fault, Quoted, counted};
+use crate::qasm::error::{Checked, Fault, counted};
 use crate::qasm::source::Span;
 
 /// What a statement stands inside.
@@ -64,9 +62,7 @@ impl Interpreter {
             StatementKind::End if setting.in_gate || setting.in_subroutine => {
                 return misplaced("outside definitions");
             }
-            kind if setting.in_gate && (is_measurement || matches!(kind, StatementKind::Reset(_))) => {
-                return Err(not_unitary(statement.span));
-            }
+            _ if setting.in_gate && is_measurement => return Err(self.measures_in_a_gate(statement.span)),
             StatementKind::Call(call) => self.check_call(call, statement.span)?,
             _ => {}
         }
@@ -81,10 +77,15 @@ impl Interpreter {
     }
 
     fn check_call(&mut self, call: &GateCall, span: Span) -> Checked {
+        for argument in self.used_arguments(call) {
+            if let ExpressionKind::Unreadable(fault) = &argument.kind {
+                return Err(fault.clone());
+            }
+        }
         if self.routines.contains_key(&call.name.symbol) || self.is_feedback_gate(call.name.symbol) {
             return Ok(());
         }
-        let callee = self.callee(call.name)?;
+        let callee = self.callee(call)?;
         let controls = call.modifiers.iter().try_fold(0, |total, modifier| match modifier {
             Modifier::Control { count: None, .. } => Some(total + 1),
             Modifier::Control { .. } => None,
@@ -110,12 +111,16 @@ impl Interpreter {
                 format!("{name}{modified} takes {}, but has {found}", counted(wanted, noun)),
             ))
         };
+        if matches!(callee, Callee::Hint) {
+            return Ok(());
+        }
         if call.arguments.len() != angles {
             return mismatch(angles, "angle", call.arguments.len());
         }
+        // `gphase` may list the qubits that it is global to.
+        let takes_more = qubits == 0 || matches!(callee, Callee::AnyControls(_));
         match controls.map(|controls| controls + qubits) {
-            // `gphase` may list the qubits that it is global to.
-            Some(wanted) if call.operands.len() < wanted || (call.operands.len() > wanted && qubits > 0) => {
+            Some(wanted) if call.operands.len() < wanted || (call.operands.len() > wanted && !takes_more) => {
                 mismatch(wanted, "qubit", call.operands.len())
             }
             _ => Ok(()),
@@ -123,32 +128,17 @@ impl Interpreter {
     }
 
     /// The file's own gate comes before a built-in one, from the end of its definition on.
-    pub(super) fn callee(&mut self, name: Name) -> Checked<Callee> {
+    pub(super) fn find_gate(&mut self, symbol: Symbol) -> Option<Callee> {
         let visible = self.gates.visible.unwrap_or(usize::MAX);
-        if let Some(gate) = self.gates.defined.get(&name.symbol).filter(|gate| gate.earlier_gates < visible) {
-            return Ok(Callee::Defined(Rc::clone(gate)));
+        if let Some(gate) = self.gates.defined.get(&symbol).filter(|gate| gate.earlier_gates < visible) {
+            return Some(Callee::Defined(Rc::clone(gate)));
         }
-        let text = self.context.symbols.text(name.symbol);
-        let row = *self.gates.built_in.entry(name.symbol).or_insert_with(|| table::find(text));
-        row.map(Callee::BuiltIn).ok_or_else(|| self.unknown_gate(name))
+        let text = self.context.symbols.text(symbol);
+        self.gates.built_in.entry(symbol).or_insert_with(|| Callee::named(text)).clone()
     }
 
-    fn unknown_gate(&self, name: Name) -> Fault {
-        let text = self.context.symbols.text(name.symbol);
-        let lowercase: String = text.chars().take(64).flat_map(char::to_lowercase).collect();
-        let defined = self.gates.defined.keys().map(|symbol| self.context.symbols.text(*symbol));
-        let known = table::ROWS.iter().flat_map(|row| row.names.iter().copied()).chain(defined);
-        let nearest = known
-            .filter(|known| known.len() <= 64)
-            .map(|known| (strsim::osa_distance(&lowercase, known), known))
-            .min();
-        let help = match nearest {
-            Some((0..=1, known)) => {
-                format!("did you mean {}? Otherwise define it with `gate` first", Quoted(known))
-            }
-            _ => "define it with `gate` first".to_owned(),
-        };
-        Fault::invalid(name.span, format!("unknown gate {}", Quoted(text))).help(help)
+    pub(super) fn callee(&mut self, call: &GateCall) -> Checked<Callee> {
+        self.find_gate(call.name.symbol).ok_or_else(|| self.unknown_gate(call))
     }
 
     fn check_new_name(
@@ -170,10 +160,11 @@ impl Interpreter {
     pub(super) fn define_gate(&mut self, definition: &Rc<GateDefinition>) -> Checked {
         let GateDefinition { name, parameters, qubits, body } = &**definition;
         let own_names = self.check_new_name(*name, parameters.iter().chain(qubits).copied())?;
-        let row = table::find(self.context.symbols.text(name.symbol));
-        if body.is_none()
-            && row.is_some_and(|row| Callee::BuiltIn(row).shape() == (parameters.len(), qubits.len()))
-        {
+        let is_declared = |known: Callee| match known {
+            Callee::Hint | Callee::AnyControls(_) => true,
+            _ => known.shape() == (parameters.len(), qubits.len()),
+        };
+        if body.is_none() && Callee::named(self.context.symbols.text(name.symbol)).is_some_and(is_declared) {
             return Ok(());
         }
         let body = body.as_deref().unwrap_or_default();
@@ -183,10 +174,10 @@ impl Interpreter {
         // Up to the first statement of another sort, no name has been declared in the body.
         for statement in body {
             let StatementKind::Call(call) = &statement.kind else { break };
-            call.arguments
-                .iter()
-                .chain(&call.operands)
-                .try_for_each(|it| self.check_names(it, &own_names))?;
+            for argument in self.used_arguments(call) {
+                self.check_names(argument, &own_names, Self::undeclared_in_angle)?;
+            }
+            call.operands.iter().try_for_each(|it| self.check_names(it, &own_names, Self::undeclared))?;
             let mut seen = HashSet::new();
             if call
                 .operands
@@ -200,20 +191,25 @@ impl Interpreter {
             definition: Rc::clone(definition),
             earlier_gates: self.gates.defined.len(),
             cost: self.cost(body),
+            uses: self.used_parameters(parameters, body),
         };
         self.gates.defined.insert(name.symbol, Rc::new(gate));
         Ok(())
     }
 
-    fn check_names(&self, expression: &Expression, own_names: &HashSet<Symbol>) -> Checked {
+    fn check_names(
+        &self,
+        expression: &Expression,
+        own_names: &HashSet<Symbol>,
+        fault: fn(&Self, Symbol, Span) -> Fault,
+    ) -> Checked {
         if let ExpressionKind::Name(name) = expression.kind
             && !own_names.contains(&name)
-            && self.scopes.find(name).is_none()
-            && built_in_constant(self.context.symbols.text(name)).is_none()
+            && !self.is_declared(name)
         {
-            return Err(self.undeclared(name, expression.span));
+            return Err(fault(self, name, expression.span));
         }
-        expression.children().into_iter().try_for_each(|child| self.check_names(child, own_names))
+        expression.children().into_iter().try_for_each(|child| self.check_names(child, own_names, fault))
     }
 
     pub(super) fn define_subroutine(&mut self, definition: &Rc<Subroutine>) -> Checked {

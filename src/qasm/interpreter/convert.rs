@@ -10,6 +10,16 @@ use crate::qasm::ast::Expression;
 use crate::qasm::error::{Checked, Fault, Quoted, counted};
 use crate::qasm::source::Span;
 
+/// What an expression's value will be used as.
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
+pub(super) enum Purpose {
+    Real,
+    /// The real number in `pow(...) @`.
+    Exponent,
+    #[default]
+    Other,
+}
+
 impl Interpreter {
     /// Why a value cannot be used as `purpose`, which is a noun with its article.
     pub(super) fn unfit(&self, value: &Value, purpose: &str, span: Span) -> Fault {
@@ -24,19 +34,14 @@ impl Interpreter {
         if value.is_measured() {
             let message =
                 format!("{purpose} cannot depend on a measurement, because its result is encrypted");
-            return Fault::unsupported(
-                span,
-                message,
-                "write each case under an `if` or a `switch` on the result",
-            );
+            let way_out = self.by_version("under an `if`", "under an `if` or a `switch`");
+            return Fault::unsupported(span, message, format!("write each case {way_out} on the result"));
         }
         Fault::invalid(span, format!("{} cannot be used as {purpose}", value.description()))
     }
 
     pub(super) fn integer(&mut self, expression: &Expression, purpose: &str) -> Checked<i128> {
-        let wanted_real = std::mem::take(&mut self.wants_real);
-        let value = self.evaluate(expression)?;
-        self.wants_real = wanted_real;
+        let value = self.evaluate_with(expression, Purpose::Other)?;
         value.known_integer().ok_or_else(|| self.unfit(&value, purpose, expression.span))
     }
 
@@ -45,12 +50,21 @@ impl Interpreter {
         value.angle().ok_or_else(|| self.unfit(&value, "an angle", expression.span))
     }
 
+    pub(super) fn exponent(&mut self, expression: &Expression) -> Checked<Angle> {
+        let value = self.evaluate_with(expression, Purpose::Exponent)?;
+        value.angle().ok_or_else(|| self.unfit(&value, "an exponent", expression.span))
+    }
+
     /// Evaluates an expression that will be cast to `target`.
     pub(super) fn evaluate_for(&mut self, expression: &Expression, target: &Type) -> Checked<Value> {
-        let wants_real = matches!(target.element(), Type::Float | Type::Angle(_));
-        let wanted_real = std::mem::replace(&mut self.wants_real, wants_real);
+        let is_real = matches!(target.element(), Type::Float | Type::Angle(_));
+        self.evaluate_with(expression, if is_real { Purpose::Real } else { Purpose::Other })
+    }
+
+    fn evaluate_with(&mut self, expression: &Expression, purpose: Purpose) -> Checked<Value> {
+        let outer = std::mem::replace(&mut self.purpose, purpose);
         let value = self.evaluate(expression);
-        self.wants_real = wanted_real;
+        self.purpose = outer;
         value
     }
 
@@ -65,7 +79,12 @@ impl Interpreter {
     }
 
     pub(super) fn truth(&mut self, value: Value, span: Span) -> Checked<Parity> {
-        match (value.word(), value.angle()) {
+        let word = if let Value::MeasuredTurn(bits) = &value {
+            Some(Word::unsigned(bits.clone()))
+        } else {
+            value.word()
+        };
+        match (word, value.angle()) {
             (Some(word), _) => Ok(self.builder.equal(&word, &Word::constant(0)).negated()),
             (_, Some(Angle::Public(number))) => Ok(Parity::constant(number != 0.0)),
             _ => Err(self.unfit(&value, "a condition", span)),
@@ -86,8 +105,9 @@ impl Interpreter {
             (Type::Bits(width), value) => self.exact_bits(&value, *width, span).map(Value::Bits),
             (Type::Int(width), value) => self.cast_integer(value, *width, true, span),
             (Type::Uint(width), value) => self.cast_integer(value, *width, false, span),
-            (Type::Float, value) => {
-                value.angle().map(Value::Real).ok_or_else(|| self.unfit(&value, "a real number", span))
+            (Type::Float, value) => self.cast_real(&value, span),
+            (Type::Angle(width), value) if value.is_measured() => {
+                self.angle_bits(&value, *width, span).map(Value::turn_of_bits)
             }
             (Type::Angle(width), value) => self.cast_angle(&value, *width, span),
             (Type::Qubit, Value::Qubits(wires)) if wires.len() == 1 => Ok(Value::Qubit(wires[0])),
@@ -116,7 +136,7 @@ impl Interpreter {
 
     /// A register must have the width already, and a known integer must fit in it.
     pub(super) fn exact_bits(&self, value: &Value, width: usize, span: Span) -> Checked<Vec<Parity>> {
-        if matches!(value, Value::Bit(_) | Value::Bits(_) | Value::Turn { .. }) {
+        if matches!(value, Value::Bit(_) | Value::Bits(_) | Value::Turn { .. } | Value::MeasuredTurn(_)) {
             let bits = value.pattern().unwrap_or_default();
             return if bits.len() == width {
                 Ok(bits)

@@ -4,9 +4,7 @@
 use super::Interpreter;
 use super::access::Selection;
 use crate::plan::lower::Resource;
-use crate::qasm::ast::{
-    Expression, ExpressionKind, ForLoop, GateCall, Modifier, Selector, Statement, StatementKind,
-};
+use crate::qasm::ast::{Expression, ForLoop, GateCall, Modifier, Selector, Statement, StatementKind};
 use crate::qasm::error::Checked;
 
 #[derive(Clone, Copy, Default)]
@@ -35,13 +33,6 @@ pub(super) fn passes(start: i128, step: i128, end: i128) -> u64 {
     u64::try_from(start.abs_diff(end) / step.unsigned_abs()).unwrap_or(u64::MAX).saturating_add(1)
 }
 
-fn is_literal(expression: &Expression) -> bool {
-    matches!(
-        expression.kind,
-        ExpressionKind::Integer(_) | ExpressionKind::Prefix(..) | ExpressionKind::Chain(..)
-    ) && expression.children().into_iter().all(is_literal)
-}
-
 impl Interpreter {
     pub(super) fn foresee(&mut self, cost: Cost) -> Checked {
         self.builder.foresee(Resource::Gates, cost.gates);
@@ -67,13 +58,12 @@ impl Interpreter {
             None if call.modifiers.iter().any(|modifier| matches!(modifier, Modifier::Power(_))) => {
                 Cost::default()
             }
-            None => self.callee(call.name).map_or(Cost::default(), |callee| callee.cost()),
+            None => self.find_gate(call.name.symbol).map_or(Cost::default(), |callee| callee.cost()),
         }
     }
 
     fn loop_cost(&mut self, for_loop: &ForLoop) -> Cost {
-        let is_fixed =
-            matches!(&for_loop.values, Selector::Range(parts, _) if parts.iter().flatten().all(is_literal));
+        let is_fixed = matches!(&for_loop.values, Selector::Range(parts, _) if parts.iter().flatten().all(Expression::is_literal));
         match is_fixed.then(|| self.selection(&for_loop.values, "a loop's bound")) {
             Some(Ok(Selection::Range { start: Some(start), step, end: Some(end) })) => {
                 self.cost(&for_loop.body).times(passes(start, step, end))

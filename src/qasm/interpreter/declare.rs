@@ -18,13 +18,17 @@ pub(super) struct Registers {
     pub has_measurement: bool,
     /// The slots of the global `bit` variables.
     bits: Vec<usize>,
+    /// Those of the global `angle` variables.
+    angles: Vec<usize>,
     outputs: Vec<usize>,
 }
 
 impl Interpreter {
-    fn size(&mut self, expression: &Expression, limit: usize, what: &str) -> Checked<usize> {
+    fn size(&mut self, expression: &Expression, least: i128, limit: usize, what: &str) -> Checked<usize> {
         match self.integer(expression, "a size")? {
-            ..=0 => Err(Fault::invalid(expression.span, "a size must be at least 1")),
+            size if size < least => {
+                Err(Fault::invalid(expression.span, format!("this size must be at least {least}")))
+            }
             size if size > limit as i128 => Err(Fault::limit(expression.span, limit, what)),
             size => Ok(size as usize),
         }
@@ -37,7 +41,9 @@ impl Interpreter {
             BaseType::Angle => (MACHINE_WIDTH, "bits in an angle"),
             _ => (limits::WIDTH, "bits in a register"),
         };
-        let width = type_name.width.as_ref().map(|width| self.size(width, limit, what)).transpose()?;
+        // Qiskit writes registers that are empty.
+        let least = i128::from(!matches!(type_name.base, BaseType::Qubit | BaseType::Bit));
+        let width = type_name.width.as_ref().map(|width| self.size(width, least, limit, what)).transpose()?;
         let mut resolved = match type_name.base {
             BaseType::Qubit => width.map_or(Type::Qubit, Type::Qubits),
             BaseType::Bit => width.map_or(Type::Bit, Type::Bits),
@@ -47,10 +53,11 @@ impl Interpreter {
             BaseType::Float => Type::Float,
             BaseType::Angle => Type::Angle(width.unwrap_or(MACHINE_WIDTH)),
             BaseType::Duration => Type::Duration,
+            BaseType::Inferred => Type::Any,
         };
         for dimension in type_name.dimensions.iter().rev() {
             let length =
-                dimension.as_ref().map(|length| self.size(length, limits::WIDTH, "elements in an array"));
+                dimension.as_ref().map(|length| self.size(length, 1, limits::WIDTH, "elements in an array"));
             resolved = Type::Array(Box::new(resolved), length.transpose()?);
             if let Some(length) = dimension.as_ref().filter(|_| resolved.size() > limits::WIDTH) {
                 return Err(Fault::limit(length.span, limits::WIDTH, "elements in an array"));
@@ -93,28 +100,36 @@ impl Interpreter {
             (Role::Input, ..) => {
                 self.input(self.context.symbols.text(name.symbol).to_owned(), &declared, span)?
             }
+            (_, Type::Any, Some(expression)) => self.evaluate_for(expression, &Type::Float)?,
             (_, _, Some(expression)) => self.evaluate_as(expression, &declared)?,
             (_, _, None) => Value::zero(&declared),
         };
-        if *role == Role::Constant && value.is_measured() {
+        if *role == Role::Constant
+            && (value.is_measured() || matches!(value, Value::Qubit(_) | Value::Qubits(_)))
+        {
             return Err(self.unfit(&value, "a constant", span));
         }
         let is_register = matches!(declared, Type::Bit | Type::Bits(_));
         if *role == Role::Output
             && !is_register
-            && !matches!(declared, Type::Bool | Type::Int(Some(_)) | Type::Uint(Some(_)))
+            && !matches!(declared, Type::Bool | Type::Int(_) | Type::Uint(_) | Type::Angle(_))
         {
             return Err(Fault::unsupported(
                 span,
                 "an `output` must be made of bits",
-                "use `bit`, `bool` or a sized integer",
+                "use `bit`, `bool`, an integer or an `angle`",
             ));
         }
+        if *role == Role::Output && matches!(declared, Type::Int(None) | Type::Uint(None)) {
+            self.notes.add(Note::UnsizedOutput, span);
+        }
+        let is_angle = matches!(declared, Type::Angle(_));
         let is_mutable = matches!(role, Role::Variable | Role::Output) && type_name.base != BaseType::Qubit;
         let slot = self.bind(*name, value, declared, is_mutable)?;
         match role {
             Role::Output => self.registers.outputs.push(slot),
             Role::Variable if is_register && self.scopes.is_global() => self.registers.bits.push(slot),
+            Role::Variable if is_angle && self.scopes.is_global() => self.registers.angles.push(slot),
             _ => {}
         }
         Ok(())
@@ -174,13 +189,16 @@ impl Interpreter {
         Ok(())
     }
 
-    /// The `output`s if there are any, or else the global bits. Single bits in a row make one register.
+    /// The `output`s if there are any, or else the global bits, or else the global angles that were
+    /// measured into. Single bits in a row make one register.
     pub(super) fn final_registers(&self) -> Checked<Vec<Vec<Parity>>> {
-        let Registers { has_measurement, bits, outputs, .. } = &self.registers;
+        let Registers { has_measurement, bits, angles, outputs, .. } = &self.registers;
         if !has_measurement {
             return Ok(Vec::new());
         }
-        let slots = if outputs.is_empty() { bits } else { outputs };
+        let angles =
+            angles.iter().copied().filter(|slot| self.scopes.get(*slot).value.is_measured()).collect();
+        let slots = [outputs, bits].into_iter().find(|slots| !slots.is_empty()).unwrap_or(&angles);
         let is_single = |slot: &usize| matches!(self.scopes.get(*slot).declared, Type::Bit | Type::Bool);
         let pattern = |slot: &usize| {
             let variable = self.scopes.get(*slot);
@@ -188,6 +206,8 @@ impl Interpreter {
             bits.ok_or_else(|| self.unfit(&variable.value, "an `output`", self.current))
         };
         let groups = slots.chunk_by(|first, second| is_single(first) && is_single(second));
-        groups.map(|group| Ok(group.iter().map(pattern).collect::<Checked<Vec<_>>>()?.concat())).collect()
+        let registers =
+            groups.map(|group| Ok(group.iter().map(pattern).collect::<Checked<Vec<_>>>()?.concat()));
+        registers.filter(|register: &Checked<Vec<_>>| !register.as_ref().is_ok_and(Vec::is_empty)).collect()
     }
 }

@@ -3,6 +3,8 @@
 use std::f64::consts::{E, PI, TAU};
 
 use super::Interpreter;
+use super::convert::Purpose;
+use super::notes::Note;
 use super::value::{Type, Value};
 use crate::circuit::{Parity, Wire};
 use crate::plan::lower::Word;
@@ -44,6 +46,7 @@ impl Interpreter {
             }
             ExpressionKind::List(items) => self.list(items),
             ExpressionKind::Measure(operand) => self.measure(operand, span),
+            ExpressionKind::Unreadable(fault) => Err(fault.clone()),
         }
     }
 
@@ -55,11 +58,15 @@ impl Interpreter {
         if let Some(slot) = self.visible_slot(name, span)? {
             return self.read(slot, span);
         }
-        built_in_constant(self.context.symbols.text(name)).ok_or_else(|| self.undeclared(name, span))
+        built_in_constant(self.context.symbols.text(name)).ok_or_else(|| match self.purpose {
+            Purpose::Real | Purpose::Exponent => self.undeclared_in_angle(name, span),
+            Purpose::Other => self.undeclared(name, span),
+        })
     }
 
     fn chain(&mut self, first: &Expression, rest: &[(Operator, Expression)]) -> Checked<Value> {
         let mut value = self.evaluate(first)?;
+        let mut is_literal = self.purpose == Purpose::Exponent && first.is_literal();
         for (operator, operand) in rest {
             let span = first.span.to(operand.span);
             value = match operator {
@@ -68,9 +75,20 @@ impl Interpreter {
                 }
                 _ => {
                     let right = self.evaluate(operand)?;
+                    // Nobody means 0 by `pow(1/2)` or `pow(1/n)`. But `pow(n/2)` may well be meant to round.
+                    if let (Operator::Divide, Some(top), Some(bottom)) =
+                        (operator, value.known_integer(), right.known_integer())
+                        && is_literal
+                        && (top.unsigned_abs() == 1 || operand.is_literal())
+                        && top.checked_rem(bottom).is_some_and(|remainder| remainder != 0)
+                    {
+                        self.notes.add(Note::FractionalExponent, span);
+                        value = Value::real(top as f64);
+                    }
                     self.operate(*operator, value, right, span)?
                 }
             };
+            is_literal = is_literal && operand.is_literal();
             self.spend(value.weight())?;
         }
         Ok(value)
@@ -118,7 +136,7 @@ impl Interpreter {
 
     pub(super) fn measure(&mut self, operand: &Expression, span: Span) -> Checked<Value> {
         if self.gates.is_inside() {
-            return Err(not_unitary(span));
+            return Err(self.measures_in_a_gate(span));
         }
         self.registers.has_measurement = true;
         let (wires, is_register) = self.qubits(operand)?;
@@ -136,8 +154,4 @@ pub(super) fn built_in_constant(name: &str) -> Option<Value> {
         "false" => Value::boolean(false),
         _ => return None,
     })
-}
-
-pub(super) fn not_unitary(span: Span) -> Fault {
-    Fault::invalid(span, "a gate cannot measure or reset").help("use a `def` in place of the `gate`")
 }

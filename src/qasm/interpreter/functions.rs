@@ -36,6 +36,9 @@ fn real_function(name: &str) -> Option<fn(f64) -> f64> {
         "floor" => f64::floor,
         "ceiling" => f64::ceil,
         "abs" => f64::abs,
+        // Qiskit writes these two, and its parameters are real.
+        "sign" => |value| if value == 0.0 { 0.0 } else { value.signum() },
+        "conj" => |value| value,
         _ => return None,
     })
 }
@@ -51,6 +54,12 @@ impl Interpreter {
             let result = self.call_routine(&routine, arguments, span)?;
             return result
                 .ok_or_else(|| Fault::invalid(span, format!("{} returns no value", self.quoted(name))));
+        }
+        // From `qdk.inc`. No qubit is lost here, for which it would give 2.
+        if let ("mresetz_checked", [operand]) = (self.context.symbols.text(name), arguments) {
+            let result = self.measure(operand, span)?;
+            self.qubits(operand)?.0.into_iter().for_each(|wire| self.builder.reset(wire));
+            return self.cast(result, &Type::Int(None), span);
         }
         let values: Vec<_> =
             arguments.iter().map(|argument| self.evaluate(argument)).collect::<Checked<_>>()?;
@@ -96,7 +105,7 @@ impl Interpreter {
         let mut bits = value.pattern().ok_or_else(|| self.unfit(value, "a register", span))?;
         let places =
             places.known_integer().ok_or_else(|| self.unfit(places, "a rotation's distance", span))?;
-        let width = bits.len() as i128;
+        let width = bits.len().max(1) as i128;
         bits.rotate_left((places % width * direction).rem_euclid(width) as usize);
         value.with_pattern(bits).ok_or_else(|| self.unfit(value, "a register", span))
     }
@@ -134,13 +143,13 @@ impl Interpreter {
             typed.map(|(argument, of)| self.evaluate_as(argument, of)).collect::<Checked<_>>()?;
         let outer = self.scopes.enter(true);
         let visible = self.gates.visible.replace(routine.earlier_gates);
-        let wanted_real = std::mem::take(&mut self.wants_real);
+        let purpose = std::mem::take(&mut self.purpose);
         for (((_, name), of), value) in parameters.iter().zip(&*routine.parameters).zip(values) {
             let is_mutable = !matches!(of, Type::Qubit | Type::Qubits(_) | Type::Array(..));
             self.bind(*name, value, of.clone(), is_mutable)?;
         }
         let flow = self.run_block(body)?;
-        (self.gates.visible, self.wants_real) = (visible, wanted_real);
+        (self.gates.visible, self.purpose) = (visible, purpose);
         self.scopes.leave(outer);
         match (flow, &routine.result) {
             (Flow::Return(Some(value)), Some(of)) => self.cast(*value, of, span).map(Some),

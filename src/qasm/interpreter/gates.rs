@@ -10,11 +10,11 @@ use super::notes::Note;
 use super::value::{Type, Value};
 use crate::circuit::{Angle, Parity, Wire};
 use crate::plan::lower::table::{self, Row};
-use crate::plan::lower::{GateStep, Matrix, PowerError, Resource, whole_number};
+use crate::plan::lower::{Builder, GateStep, Linear, Matrix, PowerError, Resource, whole_number};
 use crate::qasm::ast::{Expression, GateCall, GateDefinition, Ignored, Modifier, Symbol};
 use crate::qasm::error::{Checked, Fault};
 use crate::qasm::limits;
-use crate::qasm::parser::Version;
+use crate::qasm::parser::{Version, is_numbered};
 use crate::qasm::source::Span;
 
 /// Braket's feed-forward: a measurement into a numbered key, and a `prx` if a key holds 1.
@@ -27,21 +27,37 @@ pub(super) struct DefinedGate {
     pub definition: Rc<GateDefinition>,
     pub earlier_gates: usize,
     pub cost: Cost,
+    /// Whether its body may use each parameter.
+    pub uses: Vec<bool>,
 }
 
 #[derive(Clone)]
 pub(super) enum Callee {
     BuiltIn(&'static Row),
+    /// As this gate, whose one control may be any number of them.
+    AnyControls(&'static Row),
+    /// Something on any qubits that tells a device only when to do things.
+    Hint,
     Defined(Rc<DefinedGate>),
     /// Steps on that many qubits.
     Spelled(Rc<[GateStep]>, usize),
 }
 
 impl Callee {
+    /// The built-in gate of this name.
+    pub fn named(name: &str) -> Option<Self> {
+        // Qiskit numbers its delays, and the rest are pytket's.
+        if name == "sleep" || ["delay_", "order", "group"].iter().any(|stem| is_numbered(name, stem)) {
+            return Some(Self::Hint);
+        }
+        table::find(name).map(Self::BuiltIn).or_else(|| table::with_one_control(name).map(Self::AnyControls))
+    }
+
     /// How many angles and qubits it takes.
     pub fn shape(&self) -> (usize, usize) {
         match self {
-            Self::BuiltIn(row) => (row.angles, row.controls + row.targets),
+            Self::BuiltIn(row) | Self::AnyControls(row) => (row.angles, row.controls + row.targets),
+            Self::Hint => (0, 0),
             Self::Defined(gate) => (gate.definition.parameters.len(), gate.definition.qubits.len()),
             Self::Spelled(_, qubits) => (0, *qubits),
         }
@@ -55,7 +71,7 @@ impl Callee {
 /// A gate with everything evaluated but its qubits.
 struct Operation {
     callee: Callee,
-    angles: Vec<Angle>,
+    angles: Vec<Linear>,
     /// The value on which each control acts.
     controls: Vec<bool>,
     /// Exponents, innermost first. `inv` is -1.
@@ -63,10 +79,19 @@ struct Operation {
     span: Span,
 }
 
+impl Operation {
+    fn is_measured(&self) -> bool {
+        self.angles.iter().any(Linear::is_measured)
+    }
+}
+
+/// A way to spell a built-in gate as steps.
+type Spelling = fn(&Row, &mut Builder, &[Angle]) -> Vec<GateStep>;
+
 #[derive(Default)]
 pub(super) struct Gates {
     pub defined: HashMap<Symbol, Rc<DefinedGate>>,
-    pub built_in: HashMap<Symbol, Option<&'static Row>>,
+    pub built_in: HashMap<Symbol, Option<Callee>>,
     /// Inside a definition, how many gates were defined before it.
     pub visible: Option<usize>,
     open_bodies: usize,
@@ -81,6 +106,11 @@ pub(super) struct Gates {
 impl Gates {
     pub fn is_inside(&self) -> bool {
         self.open_bodies > 0
+    }
+
+    /// Whether the body that is running is under a modifier.
+    pub fn is_modified(&self) -> bool {
+        !self.controls.is_empty() || self.deferred.is_some() || self.captured.is_some()
     }
 }
 
@@ -98,16 +128,23 @@ impl Interpreter {
         if self.is_feedback_gate(call.name.symbol) {
             return self.run_feedback(call, span);
         }
-        let callee = self.callee(call.name)?;
+        let callee = self.callee(call)?;
+        if matches!(callee, Callee::Hint) {
+            self.notes.add(Note::Ignored(Ignored::Timing), span);
+            return call.operands.iter().try_for_each(|operand| self.check_idle(operand));
+        }
         let mut operation =
             Operation { callee, angles: Vec::new(), controls: Vec::new(), powers: Vec::new(), span };
         for modifier in &call.modifiers {
             self.modify(&mut operation, modifier, call.operands.len())?;
         }
         operation.powers.reverse();
+        // An argument that cannot be read says more than a wrong count of them.
+        operation.angles = self.gate_angles(call, &operation.callee)?;
         self.check_shape(call, &operation.callee, Some(operation.controls.len()), span)?;
-        operation.angles =
-            call.arguments.iter().map(|argument| self.real(argument)).collect::<Checked<_>>()?;
+        if let Callee::AnyControls(row) = operation.callee {
+            operation.controls.resize(call.operands.len() - row.controls - row.targets, true);
+        }
         let (used, spare) = call.operands.split_at(operation.controls.len() + operation.callee.shape().1);
         spare.iter().try_for_each(|operand| self.qubits(operand).map(drop))?;
         self.broadcast(operation, used)
@@ -116,7 +153,7 @@ impl Interpreter {
     fn modify(&mut self, operation: &mut Operation, modifier: &Modifier, operands: usize) -> Checked {
         match modifier {
             Modifier::Inverse => operation.powers.push(Angle::Public(-1.0)),
-            Modifier::Power(exponent) => match self.real(exponent)? {
+            Modifier::Power(exponent) => match self.exponent(exponent)? {
                 Angle::Public(value) if value.abs() > limits::EXPONENT => {
                     return Err(Fault::limit(exponent.span, limits::EXPONENT, "for an exponent"));
                 }
@@ -156,7 +193,8 @@ impl Interpreter {
                 Ok(())
             }
             ([theta, phi, key], operands @ [_], Some(prx)) if !is_measurement && is_plain => {
-                let (angles, key) = (vec![self.real(theta)?, self.real(phi)?], self.integer(key, "a key")?);
+                let (angles, key) =
+                    (vec![self.gate_angle(theta)?, self.gate_angle(phi)?], self.integer(key, "a key")?);
                 let unset = || Fault::invalid(span, format!("no `measure_ff` has set key {key}"));
                 let outer = self.builder.guard.clone();
                 self.builder.guard = self.builder.and(&outer, self.feedback.get(&key).ok_or_else(unset)?);
@@ -215,11 +253,22 @@ impl Interpreter {
         let outer = self.gates.controls.len();
         self.gates.controls.extend(controls);
         match &operation.callee {
-            Callee::BuiltIn(row) => {
-                let steps = self.built_in_steps(row, operation);
+            Callee::BuiltIn(row) | Callee::AnyControls(row) => {
+                let spell = self.spelling(row, operation);
                 self.gates.controls.extend(&targets[..row.controls]);
-                self.emit_power(steps, &targets[row.controls..], &powers, operation.span)?;
+                let (targets, span) = (&targets[row.controls..], operation.span);
+                if operation.is_measured() {
+                    let times = whole_power(&powers).ok_or_else(|| measured_power(span))?;
+                    let spell = |builder: &mut Builder, angles: &[Angle]| spell(row, builder, angles);
+                    self.builder.spend(Resource::Gates, 1);
+                    self.builder.apply_linear(spell, &operation.angles, times, targets, &self.gates.controls);
+                } else {
+                    let angles: Vec<Angle> = operation.angles.iter().map(|angle| angle.constant).collect();
+                    let steps = spell(row, &mut self.builder, &angles);
+                    self.emit_power(steps, targets, &powers, span)?;
+                }
             }
+            Callee::Hint => {}
             Callee::Spelled(steps, _) => self.emit_power(steps.to_vec(), targets, &powers, operation.span)?,
             Callee::Defined(gate) => {
                 self.deeper(|this| this.apply_defined(gate, operation, targets, &powers))?
@@ -230,28 +279,26 @@ impl Interpreter {
         Ok(())
     }
 
-    fn built_in_steps(&mut self, row: &Row, operation: &Operation) -> Vec<GateStep> {
-        let mut steps = row.steps(&mut self.builder, &operation.angles);
-        let is_fractional = operation.powers.iter().any(|power| whole_number(*power).is_none());
+    /// How to spell a built-in gate here. It also notes what the user should know of that.
+    fn spelling(&mut self, row: &Row, operation: &Operation) -> Spelling {
+        let is_fractional = whole_power(&operation.powers).is_none();
         let phase_shows = is_fractional || !self.gates.controls.is_empty() || self.gates.captured.is_some();
-        match (self.context.version, row.specified_phase()) {
-            (Version::ThreeOne, factors) if phase_shows => {
-                for (factor, angle) in factors.iter().zip(&operation.angles) {
-                    steps.push(GateStep::Phase { angle: self.builder.scaled(*angle, *factor), ones: 0 });
-                }
-            }
-            (Version::Three, [_, ..]) if phase_shows => self.notes.add(Note::EulerPhase, operation.span),
-            _ => {}
+        if phase_shows && self.context.version == Version::Three && !row.specified_phase().is_empty() {
+            self.notes.add(Note::EulerPhase, operation.span);
         }
         let is_past_cut =
-            |angle: &Angle| !matches!(angle, Angle::Public(value) if -PI < *value && *value <= PI);
+            |angle: &Linear| !matches!(angle.constant, Angle::Public(value) if -PI < value && value <= PI);
         if is_fractional && operation.angles.iter().any(is_past_cut) {
             self.notes.add(Note::PrincipalPower, operation.span);
         }
         if row.names.contains(&"delay") {
             self.notes.add(Note::Ignored(Ignored::Timing), operation.span);
         }
-        steps
+        if phase_shows && self.context.version == Version::ThreeOne {
+            Row::specified_steps
+        } else {
+            Row::steps
+        }
     }
 
     fn emit_power(
@@ -287,9 +334,12 @@ impl Interpreter {
         wires: &[Wire],
         powers: &[Angle],
     ) -> Checked {
-        let times =
-            powers.iter().try_fold(1_i64, |times, power| Some(times.saturating_mul(whole_number(*power)?)));
+        let times = whole_power(powers);
+        if operation.is_measured() && times.is_none() {
+            return Err(measured_power(operation.span));
+        }
         let is_small = gate.cost.gates == 1 || (wires.len() <= 2 && gate.cost.gates <= SMALL_GATE);
+        let is_small = is_small && !operation.is_measured();
         let fits = wires.len() <= GateStep::MAX_QUBITS;
         let Some(times) = times.filter(|times| times.unsigned_abs() <= 1 || !is_small || !fits) else {
             if !fits {
@@ -328,7 +378,7 @@ impl Interpreter {
         self.foresee(gate.cost)?;
         let (outer, visible) = (self.scopes.enter(true), self.gates.visible.replace(gate.earlier_gates));
         let values =
-            operation.angles.iter().copied().map(Value::Real).chain(wires.iter().copied().map(Value::Qubit));
+            operation.angles.iter().cloned().map(Value::from).chain(wires.iter().copied().map(Value::Qubit));
         for (name, value) in parameters.iter().chain(qubits).zip(values) {
             self.bind(*name, value, Type::Any, false)?;
         }
@@ -343,6 +393,16 @@ impl Interpreter {
 
 pub(super) fn repeated_qubit(span: Span) -> Fault {
     Fault::invalid(span, "this gate is given the same qubit twice")
+}
+
+/// The product of the exponents, if each is a whole number.
+fn whole_power(powers: &[Angle]) -> Option<i64> {
+    powers.iter().try_fold(1_i64, |times, power| Some(times.saturating_mul(whole_number(*power)?)))
+}
+
+fn measured_power(span: Span) -> Fault {
+    let message = "a gate whose angle depends on a measurement can take only a whole power";
+    Fault::unsupported(span, message, "scale its angle instead")
 }
 
 fn power_fault(error: PowerError, span: Span) -> Fault {

@@ -4,6 +4,7 @@
 //! Both sides of a branch on a measurement run, each under a guard, and their writes are merged.
 
 mod access;
+mod arguments;
 mod branch;
 mod check;
 mod convert;
@@ -12,32 +13,37 @@ mod declare;
 mod expression;
 mod functions;
 mod gates;
+mod loops;
+mod measured;
 mod notes;
 mod operators;
 mod scope;
 mod statement;
+mod suggest;
 mod value;
 
 use std::collections::HashMap;
 use std::sync::Arc;
 
+use self::convert::Purpose;
 use self::declare::Registers;
 use self::functions::Routine;
 use self::gates::Gates;
+use self::loops::Exits;
 use self::notes::{Note, Notes};
 use self::scope::Scopes;
 use self::statement::Flow;
 use super::ast::{StatementKind, Symbol};
 use super::error::{Checked, Fault, Quoted, ReadError};
-use super::limits;
 use super::parser::{Context, Cursor, Version, detect_version};
 use super::source::{SourceText, Sources, Span};
+use super::{ReadOptions, limits};
 use crate::circuit::{Angle, Circuit, Parity};
 use crate::plan::lower::{Builder, Resource};
 
 /// Includes whose gates are built in.
-const STANDARD_LIBRARIES: [&str; 5] =
-    ["qelib1.inc", "stdgates.inc", "braket_gates.inc", "hqslib1.inc", "hqslib1_dev.inc"];
+const STANDARD_LIBRARIES: [&str; 6] =
+    ["qelib1.inc", "stdgates.inc", "braket_gates.inc", "hqslib1.inc", "hqslib1_dev.inc", "qdk.inc"];
 
 pub(super) struct Interpreter {
     sources: Sources,
@@ -54,13 +60,18 @@ pub(super) struct Interpreter {
     /// The top-level statement being run, which is blamed for passing a limit.
     current: Span,
     depth: usize,
-    /// Whether the expression being evaluated will be used as a real number.
-    wants_real: bool,
+    /// What the expression being evaluated is for.
+    purpose: Purpose,
+    options: ReadOptions,
+    /// The shots that have left the current pass of the innermost loop.
+    exits: Exits,
+    /// For each time that a `while` loop was cut short, the shots that would have gone on.
+    unfinished: Vec<Parity>,
     has_ended: bool,
 }
 
 impl Interpreter {
-    pub fn new(source: SourceText, builder: Builder) -> Self {
+    pub fn new(source: SourceText, builder: Builder, options: ReadOptions) -> Self {
         let (version, has_header) = detect_version(&source.text);
         let mut interpreter = Self {
             sources: Sources::new(source),
@@ -75,7 +86,10 @@ impl Interpreter {
             notes: Notes::default(),
             current: Span::default(),
             depth: 0,
-            wants_real: false,
+            purpose: Purpose::default(),
+            options,
+            exits: Exits::default(),
+            unfinished: Vec::new(),
             has_ended: false,
         };
         if !has_header {
@@ -91,11 +105,14 @@ impl Interpreter {
         self.run_text(&text, 0, 0).map_err(|fault| self.located(fault))?;
         if self.registers.qubits == 0 {
             let fault = Fault::invalid(self.current, "the circuit has no qubits");
-            return Err(self.located(fault.help("declare some, as in `qubit[2] q;` or `qreg q[2];`")));
+            let way_out =
+                self.by_version("declare some, as in `qreg q[2];`", "declare some, as in `qubit[2] q;`");
+            return Err(self.located(fault.help(way_out)));
         }
         let registers = self.final_registers().map_err(|fault| self.located(fault))?;
-        let notes = self.notes.render(&self.sources);
-        Ok(self.builder.finish(self.registers.qubits).map(|circuit| Circuit { registers, notes, ..circuit }))
+        let unfinished = self.any_unfinished().map_err(|fault| self.located(fault))?;
+        let (notes, circuit) = (self.notes.render(&self.sources), self.builder.finish(self.registers.qubits));
+        Ok(circuit.map(|circuit| Circuit { registers, unfinished, notes, ..circuit }))
     }
 
     /// The value of a text that is one real expression.
@@ -146,6 +163,11 @@ impl Interpreter {
             fault.0.message += &format!(" (reached from {}:{})", call.name, call.line);
         }
         fault
+    }
+
+    /// A way out must not need what the file's version of OpenQASM lacks.
+    fn by_version<T>(&self, in_two: T, in_three: T) -> T {
+        if self.context.version == Version::Two { in_two } else { in_three }
     }
 
     fn quoted(&self, symbol: Symbol) -> Quoted<'_> {

@@ -1,6 +1,7 @@
 //! What the reader ignored or assumed. Each sort is reported once, where it first came up.
 
 use crate::qasm::ast::Ignored;
+use crate::qasm::error::counted;
 use crate::qasm::source::{Sources, Span};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -13,11 +14,16 @@ pub(super) enum Note {
     EulerPhase,
     PrincipalPower,
     InputAsGiven,
+    UnusedArgument,
+    FractionalExponent,
+    UnsizedOutput,
+    /// After so many passes.
+    LoopCutShort(u32),
 }
 
 impl Note {
-    fn text(self) -> &'static str {
-        match self {
+    fn text(self) -> String {
+        let text = match self {
             Self::AssumedVersion2 => "there is no OPENQASM header, so this is read as version 2",
             Self::AssumedVersion3 => "there is no OPENQASM header, so this is read as version 3",
             Self::Ignored(Ignored::Timing) => "timing is ignored",
@@ -38,7 +44,23 @@ impl Note {
                 "a fractional `pow` first takes each eigenphase into (-pi, pi], so it may differ from scaling the angle"
             }
             Self::InputAsGiven => "an `input` is used as given, and not wrapped or rounded to its type",
-        }
+            Self::UnusedArgument => {
+                "this argument is no real number, and is ignored, since its gate never uses it"
+            }
+            Self::FractionalExponent => {
+                "this exponent is taken as a fraction, though OpenQASM 3 would drop the remainder; \
+                 write 1.0/2 for a half in any tool"
+            }
+            Self::UnsizedOutput => "an `output` with no width is reported as 64 bits",
+            Self::LoopCutShort(passes) => {
+                return format!(
+                    "this loop depends on a measurement, so every shot pays for {}; a shot that needs more \
+                     is reported as unfinished, and gives no result",
+                    counted(passes as usize, "iteration")
+                );
+            }
+        };
+        text.to_owned()
     }
 }
 

@@ -3,6 +3,7 @@
 use std::cmp::Ordering;
 
 use super::Interpreter;
+use super::convert::Purpose;
 use super::notes::Note;
 use super::value::Value;
 use crate::circuit::{Angle, Parity};
@@ -13,7 +14,7 @@ use crate::qasm::limits;
 use crate::qasm::source::Span;
 
 impl Operator {
-    fn comparison(self) -> Option<fn(Ordering) -> bool> {
+    pub(super) fn comparison(self) -> Option<fn(Ordering) -> bool> {
         Some(match self {
             Self::Equal => Ordering::is_eq,
             Self::NotEqual => Ordering::is_ne,
@@ -86,20 +87,28 @@ impl Interpreter {
         if operator == Operator::Concatenate {
             return concatenate(left, right, span);
         }
-        if operator == Operator::BitXor && self.wants_real {
+        if operator == Operator::BitXor && self.purpose != Purpose::Other {
             self.notes.add(Note::CaretIsXor, span);
         }
         if let Some(value) = self.operate_on_patterns(operator, &left, &right, span)? {
             return Ok(value);
         }
+        let is_measured = left.is_measured() || right.is_measured();
+        let either = |holds: fn(&Value) -> bool| holds(&left) || holds(&right);
+        let is_private =
+            either(|value| matches!(value, Value::Real(Angle::Private(_)) | Value::PrivateInt(_)));
         match (&left, &right) {
             (Value::Duration, _) | (_, Value::Duration) if operator.on_reals().is_some() => {
                 Ok(Value::Duration)
             }
-            (Value::Real(Angle::Private(_)) | Value::PrivateInt(_), _)
-            | (_, Value::Real(Angle::Private(_)) | Value::PrivateInt(_)) => {
-                self.operate_on_reals(operator, &left, &right, span)
+            _ if is_private && !is_measured => self.operate_on_reals(operator, &left, &right, span),
+            _ if is_measured && !is_private && either(|value| value.angle_width().is_some()) => {
+                self.operate_on_measured_angles(operator, &left, &right, span)
             }
+            _ if is_measured && either(|value| matches!(value, Value::Real(_) | Value::Linear(_))) => {
+                self.operate_on_measured_reals(operator, &left, &right, span)
+            }
+            _ if is_private => self.operate_on_reals(operator, &left, &right, span),
             (Value::Turn { .. }, _) | (_, Value::Turn { .. }) => {
                 self.operate_on_angles(operator, &left, &right, span)
             }
@@ -235,7 +244,7 @@ impl Interpreter {
             Operator::Subtract => left.checked_sub(right),
             Operator::Multiply => left.checked_mul(right),
             Operator::Divide => {
-                if self.wants_real && left.checked_rem(right) != Some(0) {
+                if self.purpose != Purpose::Other && left.checked_rem(right) != Some(0) {
                     self.notes.add(Note::IntegerDivision, span);
                 }
                 left.checked_div(right)

@@ -56,6 +56,11 @@ impl Scopes {
         for variable in self.variables.drain(start..).rev() {
             self.newest[variable.name.0 as usize] = variable.shadowed;
         }
+        // A loop's branch may outlast a block in its body.
+        for (older, writes) in self.journals.iter_mut().rev().take_while(|(older, _)| *older > start) {
+            *older = start;
+            writes.split_off(&start);
+        }
         self.extent = outer;
     }
 

@@ -1,12 +1,10 @@
-//! Runs statements, and unrolls loops.
+//! Runs statements.
 
 use super::Interpreter;
-use super::access::Selection;
-use super::cost::{Cost, passes};
-use super::expression::not_unitary;
+use super::loops::Narrowing;
 use super::notes::Note;
 use super::value::{Type, Value};
-use crate::qasm::ast::{Expression, ForLoop, Ignored, Selector, Statement, StatementKind};
+use crate::qasm::ast::{Expression, Ignored, Statement, StatementKind};
 use crate::qasm::error::{Checked, Fault};
 use crate::qasm::source::Span;
 
@@ -15,19 +13,10 @@ pub(super) enum Flow {
     Next,
     Break,
     Continue,
+    /// Every shot that got here has taken a `break` or a `continue`, as the loop's exits record.
+    Left,
     Return(Option<Box<Value>>),
     End,
-}
-
-impl Flow {
-    /// How a loop ends after a pass through its body, or `None` if it goes on.
-    fn ending_loop(self) -> Option<Self> {
-        match self {
-            Self::Next | Self::Continue => None,
-            Self::Break => Some(Self::Next),
-            other => Some(other),
-        }
-    }
 }
 
 impl Interpreter {
@@ -39,15 +28,29 @@ impl Interpreter {
 
     pub(super) fn run_block(&mut self, block: &[Statement]) -> Checked<Flow> {
         let outer = self.scopes.enter(false);
-        let mut flow = Flow::Next;
-        for statement in block {
+        let (flow, narrowings) = self.run_statements(block)?;
+        self.widen(narrowings)?;
+        self.scopes.leave(outer);
+        Ok(flow)
+    }
+
+    /// Also gives the narrowings that are left open, as some shots have taken a `break` or a `continue`.
+    pub(super) fn run_statements(&mut self, block: &[Statement]) -> Checked<(Flow, Vec<Narrowing>)> {
+        let (mut flow, mut narrowings) = (Flow::Next, Vec::new());
+        for (index, statement) in block.iter().enumerate() {
+            let before = self.exits.clone();
             flow = self.run(statement)?;
             if !matches!(flow, Flow::Next) {
                 break;
             }
+            if self.exits != before && index + 1 < block.len() {
+                narrowings.push(self.skip_leavers(&before, statement.span));
+            }
         }
-        self.scopes.leave(outer);
-        Ok(flow)
+        if let Some(last) = narrowings.last() {
+            flow = self.under_a_guard(flow, last.span)?;
+        }
+        Ok((flow, narrowings))
     }
 
     fn run_control(&mut self, kind: &StatementKind, span: Span) -> Checked<Flow> {
@@ -83,14 +86,18 @@ impl Interpreter {
             StatementKind::DefineSubroutine(definition) => self.define_subroutine(definition),
             StatementKind::Call(call) => self.run_call(call, span),
             StatementKind::Unitary(matrix, operands) => self.run_unitary(matrix, operands, span),
-            StatementKind::Reset(_) if self.gates.is_inside() => Err(not_unitary(span)),
+            StatementKind::Reset(_) if self.gates.is_modified() => Err(Fault::invalid(
+                span,
+                "a gate that resets a qubit has no inverse, power or controlled form",
+            )
+            .help("take the reset out of the gate")),
             StatementKind::Reset(operands) => operands.iter().try_for_each(|operand| {
                 self.qubits(operand)?.0.into_iter().for_each(|wire| self.builder.reset(wire));
                 Ok(())
             }),
             StatementKind::Idle(operands, ignored) => {
                 self.note_ignored(*ignored, span);
-                operands.iter().try_for_each(|operand| self.qubits(operand).map(drop))
+                operands.iter().try_for_each(|operand| self.check_idle(operand))
             }
             _ => Err(Fault::invalid(span, "this statement belongs at the top level of a file")),
         }
@@ -102,60 +109,11 @@ impl Interpreter {
         }
     }
 
-    fn run_for(&mut self, for_loop: &ForLoop) -> Checked<Flow> {
-        let declared = for_loop.type_name.as_ref().map_or(Ok(Type::Any), |name| self.resolve(name))?;
-        for value in self.loop_values(for_loop)? {
-            let value = self.cast(value, &declared, for_loop.variable.span)?;
-            let outer = self.scopes.enter(false);
-            self.bind(for_loop.variable, value, declared.clone(), declared != Type::Any)?;
-            let flow = self.run_block(&for_loop.body)?;
-            self.scopes.leave(outer);
-            if let Some(flow) = flow.ending_loop() {
-                return Ok(flow);
-            }
-        }
-        Ok(Flow::Next)
-    }
-
-    fn loop_values(&mut self, for_loop: &ForLoop) -> Checked<Box<dyn Iterator<Item = Value>>> {
-        let span = match &for_loop.values {
-            Selector::Range(_, span) => *span,
-            Selector::Value(values) => {
-                return match self.evaluate(values)? {
-                    Value::Array(items) => Ok(Box::new(items.into_iter())),
-                    Value::Bits(bits) => Ok(Box::new(bits.into_iter().map(Value::Bit))),
-                    other => Err(self.unfit(&other, "a loop's values", values.span)),
-                };
-            }
-        };
-        let Selection::Range { start: Some(start), step, end: Some(end) } =
-            self.selection(&for_loop.values, "a loop's bound")?
-        else {
-            return Err(Fault::invalid(span, "a loop's range needs a start and an end"));
-        };
-        let is_within = move |value: &i128| if step > 0 { *value <= end } else { *value >= end };
-        if !for_loop.may_stop_early {
-            self.foresee(Cost::STEP.times(passes(start, step, end)))?;
-        }
-        let values = std::iter::successors(Some(start), move |value| value.checked_add(step));
-        Ok(Box::new(values.take_while(is_within).map(Value::Int)))
-    }
-
-    fn run_while(&mut self, condition: &Expression, body: &[Statement]) -> Checked<Flow> {
-        loop {
-            match self.condition(condition)?.known() {
-                Some(true) => {}
-                Some(false) => return Ok(Flow::Next),
-                None => {
-                    let message =
-                        "a `while` loop cannot depend on a measurement, because its result is encrypted";
-                    let way_out = "use a `for` loop with a fixed count, and put its body under an `if`";
-                    return Err(Fault::unsupported(condition.span, message, way_out));
-                }
-            }
-            if let Some(flow) = self.run_block(body)?.ending_loop() {
-                return Ok(flow);
-            }
+    /// A barrier's operand, which in pytket may be bits.
+    pub(super) fn check_idle(&mut self, operand: &Expression) -> Checked {
+        match self.evaluate(operand)? {
+            Value::Qubit(_) | Value::Qubits(_) | Value::Bit(_) | Value::Bits(_) => Ok(()),
+            _ => self.qubits(operand).map(drop),
         }
     }
 }

@@ -4,7 +4,7 @@ use std::f64::consts::TAU;
 use std::rc::Rc;
 
 use crate::circuit::{Angle, Parity, Wire};
-use crate::plan::lower::Word;
+use crate::plan::lower::{Linear, Word};
 
 /// The width of `int`, `uint` and `angle` where the source gives none.
 pub(super) const MACHINE_WIDTH: usize = 64;
@@ -63,18 +63,28 @@ pub(super) enum Value {
     /// A register, or an unsigned integer that is measured or wide.
     Bits(Vec<Parity>),
     Real(Angle),
+    /// A real number that depends on measurements.
+    Linear(Box<Linear>),
     PrivateInt(Angle),
     /// An `angle`: `units` / 2^`width` of a turn.
     Turn {
         units: u64,
         width: usize,
     },
+    /// An `angle` that depends on measurements, as its bits.
+    MeasuredTurn(Vec<Parity>),
     Duration,
     Array(Vec<Value>),
     Qubit(Wire),
     Qubits(Rc<[Wire]>),
     /// What `let` binds for bits, and whether it is a single one. Reading it gives their values.
     Alias(Rc<[BitPlace]>, bool),
+}
+
+impl From<Linear> for Value {
+    fn from(value: Linear) -> Self {
+        if value.is_measured() { Self::Linear(Box::new(value)) } else { Self::Real(value.constant) }
+    }
 }
 
 impl Value {
@@ -92,6 +102,22 @@ impl Value {
 
     pub fn turn(units: i128, width: usize) -> Self {
         Self::Turn { units: units.rem_euclid(1 << width) as u64, width }
+    }
+
+    pub fn turn_of_bits(bits: Vec<Parity>) -> Self {
+        match Word::unsigned(bits.clone()).known() {
+            Some(units) => Self::turn(units, bits.len()),
+            None => Self::MeasuredTurn(bits),
+        }
+    }
+
+    /// The width of an `angle`.
+    pub fn angle_width(&self) -> Option<usize> {
+        match self {
+            Self::Turn { width, .. } => Some(*width),
+            Self::MeasuredTurn(bits) => Some(bits.len()),
+            _ => None,
+        }
     }
 
     pub fn zero(of: &Type) -> Self {
@@ -112,8 +138,8 @@ impl Value {
             Self::Int(_) | Self::Uint { .. } | Self::Word(_) | Self::PrivateInt(_) => "an integer",
             Self::Bit(_) => "a bit",
             Self::Bits(_) | Self::Alias(..) => "a register of bits",
-            Self::Real(_) => "a real number",
-            Self::Turn { .. } => "an angle",
+            Self::Real(_) | Self::Linear(_) => "a real number",
+            Self::Turn { .. } | Self::MeasuredTurn(_) => "an angle",
             Self::Duration => "a duration",
             Self::Array(_) => "an array",
             Self::Qubit(_) => "a qubit",
@@ -124,7 +150,7 @@ impl Value {
     fn parities(&self) -> &[Parity] {
         match self {
             Self::Bit(bit) => std::slice::from_ref(bit),
-            Self::Bits(bits) => bits,
+            Self::Bits(bits) | Self::MeasuredTurn(bits) => bits,
             Self::Word(word) => word.bits(),
             _ => &[],
         }
@@ -135,6 +161,7 @@ impl Value {
         1 + match self {
             Self::Array(elements) => elements.iter().map(|element| 8 + element.weight()).sum(),
             Self::Qubits(wires) => wires.len(),
+            Self::Linear(linear) => linear.terms.iter().map(|term| 12 + term.0.records.len()).sum(),
             Self::Alias(places, _) => 8 * places.len(),
             _ => self.parities().iter().map(|bit| 8 + bit.records.len()).sum(),
         }
@@ -143,6 +170,7 @@ impl Value {
     pub fn is_measured(&self) -> bool {
         match self {
             Self::Array(elements) => elements.iter().any(Self::is_measured),
+            Self::Linear(_) => true,
             _ => self.parities().iter().any(|bit| bit.known().is_none()),
         }
     }
@@ -179,7 +207,7 @@ impl Value {
     /// The bits of a value that has a width, lowest first.
     pub fn pattern(&self) -> Option<Vec<Parity>> {
         match self {
-            Self::Bit(_) | Self::Bits(_) => Some(self.parities().to_vec()),
+            Self::Bit(_) | Self::Bits(_) | Self::MeasuredTurn(_) => Some(self.parities().to_vec()),
             Self::Uint { value, width } | Self::Turn { units: value, width } => {
                 Some(Word::constant(i128::from(*value)).low_bits(*width))
             }
@@ -197,11 +225,11 @@ impl Value {
         }
     }
 
-    /// A value like this one, with other bits. An angle cannot hold measured ones.
+    /// A value like this one, with other bits.
     pub fn with_pattern(&self, mut bits: Vec<Parity>) -> Option<Self> {
         match self {
             Self::Bit(_) => bits.pop().map(Self::Bit),
-            Self::Turn { width, .. } => Some(Self::turn(Word::unsigned(bits).known()?, *width)),
+            Self::Turn { .. } | Self::MeasuredTurn(_) => Some(Self::turn_of_bits(bits)),
             Self::Int(_) | Self::Word(_) => Some(Self::from_word(Word::signed(bits))),
             _ => Some(Self::Bits(bits)),
         }

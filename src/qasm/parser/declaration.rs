@@ -88,7 +88,14 @@ impl Parser<'_, '_> {
         if role != Role::Variable {
             self.advance();
         }
-        let (type_name, name) = self.typed_name()?;
+        let (type_name, name) = if role == Role::Constant && !self.at_type() {
+            (
+                TypeName { base: BaseType::Inferred, width: None, dimensions: Vec::new() },
+                self.declared_name()?,
+            )
+        } else {
+            self.typed_name()?
+        };
         let takes_value = type_name.base != BaseType::Qubit && role != Role::Input;
         let value = if takes_value && self.eat(Token::Equals) { Some(self.assigned_value()?) } else { None };
         if role == Role::Constant && value.is_none() {

@@ -2,7 +2,7 @@
 
 use super::Parser;
 use crate::qasm::ast::{Expression, ExpressionKind, Operator, Prefix, Selector};
-use crate::qasm::error::{Checked, Fault, Quoted};
+use crate::qasm::error::{Checked, Fault, Quoted, ReadErrorKind};
 use crate::qasm::lexer::Token;
 use crate::qasm::limits;
 use crate::qasm::source::Span;
@@ -132,6 +132,40 @@ impl Parser<'_, '_> {
 
     pub(super) fn arguments(&mut self) -> Checked<Vec<Expression>> {
         self.parenthesised(|parser| parser.list(Token::CloseParen, Self::expression))
+    }
+
+    /// As [`Self::arguments`]. But Qiskit writes complex numbers, labels and matrices here, which its gates never use.
+    pub(super) fn gate_arguments(&mut self) -> Checked<Vec<Expression>> {
+        self.parenthesised(|parser| parser.list(Token::CloseParen, Self::gate_argument))
+    }
+
+    fn gate_argument(&mut self) -> Checked<Expression> {
+        let (start, is_real) = (self.cursor.clone(), self.is_real);
+        let fault = match self.expression() {
+            Ok(expression) if matches!(self.token(), Token::Comma | Token::CloseParen) => {
+                return Ok(expression);
+            }
+            Ok(_) => self.missing("`)`"),
+            Err(fault) if fault.0.kind == ReadErrorKind::Limit => return Err(fault),
+            Err(fault) => fault,
+        };
+        let span = start.span;
+        (*self.cursor, self.is_real) = (start, is_real);
+        let mut depth = 0_usize;
+        loop {
+            match self.token() {
+                Token::Comma | Token::CloseParen if depth == 0 && self.span() != span => {
+                    return Ok(self.finish(span, ExpressionKind::Unreadable(fault)));
+                }
+                Token::OpenParen | Token::OpenBracket => depth += 1,
+                Token::CloseParen | Token::CloseBracket if depth > 0 => depth -= 1,
+                Token::Comma if depth > 0 => {}
+                Token::Comma | Token::CloseParen | Token::Semicolon | Token::End => return Err(fault),
+                _ => {}
+            }
+            self.check_size()?;
+            self.advance();
+        }
     }
 
     fn number(&mut self) -> Checked<ExpressionKind> {

@@ -8,6 +8,8 @@ mod expression;
 mod pragma;
 mod statement;
 
+use std::collections::HashSet;
+
 use logos::{Lexer, Logos};
 
 use super::ast::{Expression, Name, Statement, StatementKind, Symbols};
@@ -33,12 +35,15 @@ pub(super) struct Context {
     pub version: Version,
     pub symbols: Symbols,
     freed_keywords: Vec<&'static str>,
+    /// Names such as `measure_2` that the file has declared, and that so are no longer IBM's.
+    freed_variants: HashSet<String>,
     held_tokens: usize,
 }
 
 impl Context {
     pub fn new(version: Version) -> Self {
-        Self { version, symbols: Symbols::default(), freed_keywords: Vec::new(), held_tokens: 0 }
+        let (symbols, freed_keywords, freed_variants) = Default::default();
+        Self { version, symbols, freed_keywords, freed_variants, held_tokens: 0 }
     }
 }
 
@@ -48,7 +53,7 @@ pub(super) fn detect_version(text: &str) -> (Version, bool) {
     let mut lexer = Token::lexer(text);
     while let Some(Ok(_)) = lexer.next() {
         match lexer.slice() {
-            "OPENQASM" => {
+            "OPENQASM" | "IBMQASM" => {
                 return (
                     lexer.next().and_then(|_| version_of(lexer.slice())).unwrap_or(Version::Three),
                     true,
@@ -71,7 +76,20 @@ fn version_of(number: &str) -> Option<Version> {
     }
 }
 
+/// Whether a name is `stem` and then digits.
+pub(super) fn is_numbered(name: &str, stem: &str) -> bool {
+    name.strip_prefix(stem).is_some_and(|rest| !rest.is_empty() && rest.bytes().all(|it| it.is_ascii_digit()))
+}
+
+/// The keyword of which a name is one of IBM's tuned variants, as `measure_2` is.
+fn variant_of(name: &str) -> Option<&'static str> {
+    [("measure_", "measure"), ("reset_", "reset")]
+        .into_iter()
+        .find_map(|(stem, keyword)| is_numbered(name, stem).then_some(keyword))
+}
+
 /// A place in a text, between two top-level statements.
+#[derive(Clone)]
 pub(super) struct Cursor<'a> {
     lexer: Lexer<'a, Token>,
     base: u32,
@@ -168,7 +186,10 @@ impl<'a, 'p> Parser<'a, 'p> {
     /// The current token's text if it could be a keyword, and otherwise nothing.
     fn keyword(&self) -> &'a str {
         let text = self.text();
-        if self.token() == Token::Name && !self.context.freed_keywords.contains(&text) { text } else { "" }
+        if self.token() != Token::Name || self.context.freed_keywords.contains(&text) {
+            return "";
+        }
+        variant_of(text).filter(|_| !self.context.freed_variants.contains(text)).unwrap_or(text)
     }
 
     fn eat_keyword(&mut self, keyword: &str) -> bool {
@@ -237,6 +258,9 @@ impl<'a, 'p> Parser<'a, 'p> {
     }
 
     fn declared_name(&mut self) -> Checked<Name> {
+        if variant_of(self.text()).is_some() {
+            self.context.freed_variants.insert(self.text().to_owned());
+        }
         let text = self.keyword();
         let newer = VERSION_3_KEYWORDS.split(' ').find(|keyword| *keyword == text);
         let is_older =

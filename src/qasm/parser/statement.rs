@@ -25,7 +25,7 @@ impl Parser<'_, '_> {
             _ => return Err(self.unexpected("a statement")),
         }
         match self.keyword() {
-            "OPENQASM" => self.header(),
+            "OPENQASM" | "IBMQASM" => self.header(),
             "include" => self.include(),
             "const" => self.declaration(Role::Constant),
             "input" => self.declaration(Role::Input),
@@ -141,7 +141,9 @@ impl Parser<'_, '_> {
     }
 
     fn on_qubits(&mut self) -> Checked<StatementKind> {
-        match self.advance() {
+        let keyword = self.keyword();
+        self.advance();
+        match keyword {
             "reset" if self.token() == Token::Semicolon => Err(self.unexpected("the qubits to reset")),
             "reset" => Ok(StatementKind::Reset(self.operands()?)),
             "delay" => {
@@ -224,7 +226,7 @@ impl Parser<'_, '_> {
         }
         self.is_real = self.context.version == Version::Two;
         let arguments =
-            if self.token() == Token::OpenParen { self.arguments()?.into() } else { Box::default() };
+            if self.token() == Token::OpenParen { self.gate_arguments()?.into() } else { Box::default() };
         self.is_real = false;
         // A gate may be given a duration.
         self.designator()?;

@@ -3,6 +3,9 @@ mod dynamic;
 mod files;
 mod gates;
 mod limits;
+mod loops;
+mod measured_angles;
+mod other_tools;
 mod random;
 mod refusals;
 
@@ -24,6 +27,15 @@ fn rotations(circuit: &Circuit) -> usize {
 fn is_near(found: &BTreeMap<String, f64>, wanted: &BTreeMap<String, f64>) -> bool {
     let share = |table: &BTreeMap<String, f64>, key| table.get(key).copied().unwrap_or(0.0);
     found.keys().chain(wanted.keys()).all(|key| (share(found, key) - share(wanted, key)).abs() < 1e-9)
+}
+
+#[track_caller]
+fn assert_distribution(circuit: &Circuit, wanted: &[(&str, f64)]) {
+    let found = outcomes(circuit);
+    assert!(
+        is_near(&found, &wanted.iter().map(|(key, share)| (key.to_string(), *share)).collect()),
+        "{found:?}"
+    );
 }
 
 /// The circuit gives each of these outcomes equally often, and no other.

@@ -1,0 +1,188 @@
+//! Angles that are linear in measured bits, and gates that take them.
+//!
+//! `rz(0.1 + 0.4 * c)` is `rz(0.1)`, and then `rz(0.4)` where c is 1. That works for every built-in gate,
+//! since the angle of each of its steps is linear in the gate's own.
+
+use super::{Builder, GateStep, Resource, Word};
+use crate::circuit::{Angle, Instruction, Parity, Wire};
+
+const ZERO: Angle = Angle::Public(0.0);
+
+/// A constant, plus a coefficient for each of some bits where that bit is 1.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct Linear {
+    pub constant: Angle,
+    /// The bits are different sums of records, with no constant in them.
+    pub terms: Vec<(Parity, Angle)>,
+}
+
+impl From<Angle> for Linear {
+    fn from(constant: Angle) -> Self {
+        Self { constant, terms: Vec::new() }
+    }
+}
+
+impl Linear {
+    pub fn is_measured(&self) -> bool {
+        !self.terms.is_empty()
+    }
+
+    fn coefficient(&self, bit: &Parity) -> Angle {
+        self.terms.iter().find(|term| term.0 == *bit).map_or(ZERO, |term| term.1)
+    }
+}
+
+impl Builder {
+    fn plus(&mut self, left: Angle, right: Angle, is_subtracted: bool) -> Angle {
+        match is_subtracted {
+            _ if right == ZERO => left,
+            // Private values cancel only here, where it shows that they are the same.
+            true if left == right => ZERO,
+            true => self.binary(|left, right| left - right, left, right),
+            false if left == ZERO => right,
+            false => self.binary(|left, right| left + right, left, right),
+        }
+    }
+
+    /// Adds `coefficient` where `bit` is 1, or subtracts it.
+    fn add_term(&mut self, sum: &mut Linear, bit: &Parity, coefficient: Angle, is_subtracted: bool) {
+        self.spend(Resource::Work, 1 + sum.terms.len() as u64);
+        if bit.flipped {
+            sum.constant = self.plus(sum.constant, coefficient, is_subtracted);
+        }
+        if bit.records.is_empty() || self.overrun().is_some() {
+            return;
+        }
+        // NOT b is 1 - b.
+        let (is_subtracted, bit) = (is_subtracted != bit.flipped, Parity { flipped: false, ..bit.clone() });
+        let total = self.plus(sum.coefficient(&bit), coefficient, is_subtracted);
+        sum.terms.retain(|term| term.0 != bit);
+        sum.terms.extend((total != ZERO).then_some((bit, total)));
+    }
+
+    /// A measured integer times `unit`.
+    pub fn linear(&mut self, word: &Word, unit: f64) -> Linear {
+        let mut sum = Linear::from(ZERO);
+        for (place, bit) in word.bits().iter().enumerate() {
+            let is_sign = place + 1 == word.bits().len();
+            self.add_term(&mut sum, bit, Angle::Public(unit * (place as f64).exp2()), is_sign);
+        }
+        sum
+    }
+
+    pub fn add_linear(&mut self, mut left: Linear, right: &Linear, is_subtracted: bool) -> Linear {
+        left.constant = self.plus(left.constant, right.constant, is_subtracted);
+        for (bit, coefficient) in &right.terms {
+            self.add_term(&mut left, bit, *coefficient, is_subtracted);
+        }
+        left
+    }
+
+    /// Multiplies or divides by a value that no measurement changes.
+    pub fn scale_linear(&mut self, function: fn(f64, f64) -> f64, mut value: Linear, by: Angle) -> Linear {
+        for part in value.terms.iter_mut().map(|term| &mut term.1).chain([&mut value.constant]) {
+            if *part != ZERO {
+                *part = self.binary(function, *part, by);
+            }
+        }
+        value.terms.retain(|term| term.1 != ZERO);
+        value
+    }
+
+    /// `chosen` where `condition` is 1, and `other` elsewhere.
+    pub fn select_linear(&mut self, condition: &Parity, chosen: Linear, mut other: Linear) -> Linear {
+        let change = self.add_linear(chosen, &other, true);
+        self.add_term(&mut other, condition, change.constant, false);
+        for (bit, coefficient) in &change.terms {
+            let both = self.and(condition, bit);
+            self.add_term(&mut other, &both, *coefficient, false);
+        }
+        other
+    }
+
+    /// Applies `spell`'s gate for these angles so many times, as [`Self::apply`] does.
+    pub fn apply_linear(
+        &mut self,
+        spell: impl Fn(&mut Self, &[Angle]) -> Vec<GateStep>,
+        angles: &[Linear],
+        times: i64,
+        wires: &[Wire],
+        controls: &[Wire],
+    ) {
+        let pieces = self.pieces(spell, angles);
+        let mut once: Vec<Piece> = match times < 0 {
+            true => pieces.into_iter().rev().map(|(step, bit)| (step.inverse(self), bit)).collect(),
+            false => pieces,
+        };
+        // A gate that is one rotation between frames takes its power in its angle.
+        let is_core = |step: &GateStep| !matches!(step, GateStep::Frame(_));
+        let cores: Vec<_> = once.iter().map(|piece| piece.0.with_angle(ZERO)).filter(is_core).collect();
+        let mut repeats = times.unsigned_abs();
+        if cores.iter().all(|core| core.angle().is_some() && *core == cores[0]) {
+            for (step, _) in once.iter_mut().filter(|piece| is_core(&piece.0)) {
+                *step = step.with_angle(self.scaled(step.angle().unwrap_or(ZERO), repeats as f64));
+            }
+            repeats = repeats.min(1);
+        }
+        for _ in 0..repeats {
+            self.spend(Resource::Work, once.len() as u64 + 1);
+            if self.overrun().is_some() {
+                break;
+            }
+            once.iter().for_each(|piece| self.apply_piece(piece, wires, controls));
+        }
+    }
+
+    /// Each step for the angles' constants, followed by what each bit adds to it.
+    fn pieces(
+        &mut self,
+        spell: impl Fn(&mut Self, &[Angle]) -> Vec<GateStep>,
+        angles: &[Linear],
+    ) -> Vec<Piece> {
+        let mut spell_with =
+            |part: &dyn Fn(&Linear) -> Angle| spell(self, &angles.iter().map(part).collect::<Vec<_>>());
+        let (constant, at_zero) = (spell_with(&|angle| angle.constant), spell_with(&|_| ZERO));
+        let mut by_bit: Vec<(&Parity, Vec<GateStep>)> = Vec::new();
+        for (bit, _) in angles.iter().flat_map(|angle| &angle.terms) {
+            if by_bit.iter().all(|(earlier, _)| *earlier != bit) {
+                by_bit.push((bit, spell_with(&|angle| angle.coefficient(bit))));
+            }
+        }
+        self.spend(Resource::Work, (by_bit.len() * (by_bit.len() + constant.len())) as u64);
+        let mut pieces = Vec::new();
+        for (index, step) in constant.into_iter().enumerate() {
+            pieces.push((step, Parity::ONE));
+            for (bit, steps) in &by_bit {
+                let Some((angle, offset)) = steps[index].angle().zip(at_zero[index].angle()) else {
+                    continue;
+                };
+                let added = self.plus(angle, offset, true);
+                pieces.extend((added != ZERO).then(|| (step.with_angle(added), (*bit).clone())));
+            }
+        }
+        pieces
+    }
+
+    fn apply_piece(&mut self, (step, bit): &Piece, wires: &[Wire], controls: &[Wire]) {
+        let outer = self.guard.clone();
+        match *step {
+            // Frames undo each other for each value of the bits, so they need no other guard or control.
+            GateStep::Frame(Instruction::Rotate(wire, angle)) => {
+                self.guard = bit.clone();
+                self.apply(&[GateStep::Phase { angle, ones: 1 << wire.0 }], wires, &[]);
+            }
+            GateStep::Frame(_) => {
+                self.guard = Parity::ONE;
+                self.apply(&[*step], wires, &[]);
+            }
+            _ => {
+                self.guard = self.and(&outer, bit);
+                self.apply(&[*step], wires, controls);
+            }
+        }
+        self.guard = outer;
+    }
+}
+
+/// A step, and the bit where it acts.
+type Piece = (GateStep, Parity);

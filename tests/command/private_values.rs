@@ -1,0 +1,55 @@
+//! Private bits and values from files.
+
+use serde_json::json;
+
+use crate::sandbox::Sandbox;
+
+const RUN: &str = "run turns.qasm --params toy --shots 4";
+
+fn sandbox() -> Sandbox {
+    let sandbox = Sandbox::new();
+    sandbox.write_circuit(
+        "turns.qasm",
+        "input float a; input float _w_1_; qubit[3] q; rx(a) q[0]; rx(_w_1_) q[1];",
+    );
+    sandbox
+}
+
+#[test]
+fn they_are_read_as_people_save_them() {
+    let sandbox = sandbox();
+    sandbox.write("bits", "\u{feff}1 00\r\n");
+    for values in [
+        "a=pi\nw[1]=0",
+        "\u{feff}# weights\r\n\r\n a = 3.141592653589793 # half a turn\r\n_w_1_=2*pi\r\n",
+        "\"a\",\"pi\"\nw[1];0.0;\n,,\n",
+        "a\tpi\nw[1]\t-0e0",
+        r#"{"a": "pi", "w[1]": 0}"#,
+    ] {
+        sandbox.write("values", values);
+        assert_eq!(
+            sandbox.json(&format!("{RUN} --input-file bits --set-file values"))["counts"],
+            json!({ "101": 4 })
+        );
+    }
+}
+
+#[test]
+fn a_fault_names_its_line_and_no_value() {
+    let sandbox = sandbox();
+    for (values, words) in [
+        ("a=0.731\nw[1]=0,731", "values: line 2: the value for \"w[1]\""),
+        ("a=1\n\n0.731", "line 3: write NAME=VALUE"),
+        ("a,(0.731)", "negative number"),
+        ("0.731,0.2", "has no name"),
+        ("a=1\na=0.731", "twice"),
+        (r#"{"a": 0.731, "a": 1}"#, "twice"),
+        (r#"{"a": 0.731x}"#, "line 1 is not valid JSON"),
+        ("a=1\nw[1]=0.731\n_w_1_=1", "by two names"),
+        (r#"{"a": 1, "w": [0.731, 2]}"#, "no input named \"w[0]\""),
+    ] {
+        sandbox.write("values", values);
+        assert!(!sandbox.refuses(&format!("{RUN} --set-file values"), words).contains("731"));
+    }
+    sandbox.refuses(&format!("{RUN} --set-file - --input-file -"), "only once");
+}
