@@ -12,7 +12,7 @@ use serde::Serialize;
 use super::flags::{self, PlanFlags};
 use super::output::{Output, counted, note, progress, warn};
 use super::paths::check_distinct;
-use super::report::{note_collapse, print_written, warn_of_scheme};
+use super::report::{note_approximations, print_written, warn_of_scheme};
 
 /// Server: run a circuit on an encrypted input, which that uses up
 #[derive(clap::Args)]
@@ -96,7 +96,7 @@ impl Args {
         let simulator = Simulator::new();
         evaluation.run_into(&simulator, &mut file)?;
         file.commit()?;
-        note_collapse(&simulator);
+        note_approximations(&simulator);
 
         let (shots, gadgets) = (counted(report.shots, "shot"), counted(report.cost.gadgets, "gadget"));
         let mut purpose = format!("{shots} of {gadgets}, for the client");
@@ -107,6 +107,8 @@ impl Args {
                 privacy.statistical_distance.log2()
             );
         }
-        print_written(output, serde_json::json!(report), &[("result", &self.out, &purpose)])
+        let mut json = serde_json::json!(report);
+        json["discarded_weight"] = simulator.discarded_weight().into();
+        print_written(output, json, &[("result", &self.out, &purpose)])
     }
 }

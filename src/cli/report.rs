@@ -221,7 +221,13 @@ pub(super) fn note_synthesis(plan: &Plan, precision: f64) {
     }
 }
 
-pub(super) fn note_collapse(simulator: &Simulator) {
+pub(super) fn note_approximations(simulator: &Simulator) {
+    let discarded = simulator.discarded_weight();
+    if discarded > 0.0 {
+        note(format_args!(
+            "the simulator held this wide circuit as a matrix product state, and discarded a weight of at most {discarded:.0e} a shot"
+        ));
+    }
     let weight = simulator.collapsed_weight();
     if weight > 0.0 {
         note(format_args!(

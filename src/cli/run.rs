@@ -11,7 +11,7 @@ use super::cloud::{self, CloudFlags};
 use super::flags::{self, RunFlags};
 use super::output::{Output, counted, labelled, note, progress};
 use super::paths::check_distinct;
-use super::report::{Results, hint_at_cyclic_keys, note_collapse, run_rows, warn_of_scheme};
+use super::report::{Results, hint_at_cyclic_keys, note_approximations, run_rows, warn_of_scheme};
 
 const DEFAULT_SHOTS: u64 = 32;
 
@@ -76,6 +76,7 @@ struct Report<'a> {
     /// The non-Clifford rotations as written.
     rotations: usize,
     predictable_keys: bool,
+    discarded_weight: f64,
     seconds: Seconds,
 }
 
@@ -151,13 +152,14 @@ impl Args {
         let run =
             Runner::new(plan.scheme(), self.flags.seed).run(&plan, &input, shots, &simulator, options)?;
         transcript.map(NewFile::commit).transpose()?;
-        note_collapse(&simulator);
+        note_approximations(&simulator);
 
         let report = Report {
             results: Results::of(&run.outcome),
             cost: plan.cost(),
             rotations: plan.written_rotations(),
             predictable_keys: self.flags.seed.is_some(),
+            discarded_weight: simulator.discarded_weight(),
             seconds: run.seconds,
         };
         output.print(&report, || report.text(&plan))

@@ -2,6 +2,7 @@
 //! and the noise bound. Each pass takes time in proportion to the gates, at a given width.
 
 mod angles;
+mod early;
 mod frame;
 pub(crate) mod lower;
 mod merge;
@@ -16,6 +17,7 @@ mod stages;
 mod synthesis;
 mod tableau;
 
+pub(crate) use early::finishing_early;
 pub(crate) use passes::{Planned, Request, plan};
 pub(crate) use refresh::NoiseModel;
 pub(crate) use schedule::{PlainStep, Rotation, RotationAngle, Schedule, Stage};

@@ -6,7 +6,7 @@ use std::path::Path;
 use std::sync::{Mutex, PoisonError};
 use std::time::Duration;
 
-use qfhe_backend::{Backend, Mode, Segment, Transcript};
+use qfhe_backend::{Backend, Expectations, Mode, Segment, Transcript};
 use serde::Serialize;
 
 use super::ciphertext::{Ciphertext, Contents, check_scheme};
@@ -20,7 +20,7 @@ use crate::error::Error;
 use crate::fhe::{Level, noise};
 use crate::files::FileKind;
 use crate::gadget::{InputState, Receipt};
-use crate::plan::Schedule;
+use crate::plan::{Schedule, finishing_early};
 use crate::server::live::{self, LiveRun, Watcher};
 use crate::server::{Evaluator, ShotResult, privacy};
 
@@ -231,12 +231,15 @@ impl<'a> Evaluation<'a> {
         let (scheme, schedule) = (self.plan.scheme, self.schedule());
         let entangled = if self.ciphertext.is_classical()? { schedule.entangled } else { schedule.wires };
         let tolerated = if entangled < schedule.wires { TOLERATED_ERRORS } else { 0.0 };
-        let tolerance = tolerated * noise::infidelity(scheme.angle_deviation());
+        let mut expected = Expectations::default();
+        expected.tolerance = tolerated * noise::infidelity(scheme.angle_deviation());
+        expected.data_qubits = Some(schedule.wires);
         let watcher = append.as_ref().map(|append| append as Watcher<'_>);
-        let run = LiveRun { backend, shots: self.shots(), entangled, tolerance, watcher };
+        let run = LiveRun { backend, shots: self.shots(), entangled, expected, watcher };
 
         let last_key = self.options.circuit_private.then(|| self.key.public_key()).transpose()?;
-        let mut evaluator = Evaluator::new(scheme, schedule, &*self.key.levels, self.ciphertext.supply());
+        let schedule = finishing_early(schedule);
+        let mut evaluator = Evaluator::new(scheme, &schedule, &*self.key.levels, self.ciphertext.supply());
         (evaluator.expanded, evaluator.control) = (self.key.expanded.clone(), self.options.control.clone());
         // Nothing can be refused from here on, and nothing quantum may be used again.
         evaluator.control.check()?;

@@ -5,7 +5,7 @@
 use std::ops::Range;
 use std::sync::{Mutex, PoisonError};
 
-use qfhe_backend::{Bit, Live, Qubit, Segment, Shot};
+use qfhe_backend::{Bit, Expectations, Live, Qubit, Segment, Shot};
 use rayon::prelude::*;
 
 use super::evaluator::{Evaluator, Round};
@@ -37,8 +37,7 @@ pub(crate) struct LiveRun<'a> {
     pub shots: u64,
     /// How many wires the back end can expect to be entangled at once.
     pub entangled: u32,
-    /// For [`Live::start_within`].
-    pub tolerance: f64,
+    pub expected: Expectations,
     pub watcher: Option<Watcher<'a>>,
 }
 
@@ -78,7 +77,7 @@ struct RoundPlayer<'a> {
 /// Runs the shots and hands their results to `deliver`, a group at a time.
 pub(crate) fn evaluate(
     evaluator: &mut Evaluator<'_>,
-    LiveRun { backend, shots, entangled, tolerance, watcher }: LiveRun<'_>,
+    LiveRun { backend, shots, entangled, expected, watcher }: LiveRun<'_>,
     mut deliver: impl FnMut(&mut Evaluator<'_>, Vec<ShotResult>) -> Result<(), Error>,
 ) -> Result<(), Error> {
     let (scheme, schedule) = (evaluator.scheme, evaluator.schedule);
@@ -101,7 +100,7 @@ pub(crate) fn evaluate(
                 keys,
                 LiveShot {
                     number,
-                    backend: backend.start_within(number, tolerance)?,
+                    backend: backend.start_expecting(number, expected)?,
                     writer,
                     input: Some(input),
                 },

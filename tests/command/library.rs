@@ -116,8 +116,12 @@ fn every_path_neglects_weak_entanglement_for_bits_and_none_for_a_prepared_state(
             unreachable!()
         }
 
-        fn start_within(&self, _: u64, tolerance: f64) -> Result<Box<dyn backend::Shot>, backend::Error> {
-            self.0.lock().unwrap().push(tolerance);
+        fn start_expecting(
+            &self,
+            _: u64,
+            expected: backend::Expectations,
+        ) -> Result<Box<dyn backend::Shot>, backend::Error> {
+            self.0.lock().unwrap().push(expected.tolerance);
             Err(backend::Error::Failed("that is all".into()))
         }
     }

@@ -12,3 +12,4 @@ mod parties;
 mod private_values;
 mod run;
 mod sandbox;
+mod wide;

@@ -148,7 +148,7 @@ fn bad_input_is_refused_with_the_cause_and_without_the_secret() {
     sandbox.write_circuit("pole.qasm", "input float a; qubit q; rx(1 / a) q;");
     sandbox.write_circuit(
         "wide.qasm",
-        "qubit[40] q; for int r in [1:4] { rx(0.7) q; for int i in [0:38] { cx q[i], q[i + 1]; } }",
+        "qubit[40] q; for int r in [1:4] { rx(0.7) q; for int i in [0:38] { cx q[i], q[(7 * i + r) % 39 + int(i <= (7 * i + r) % 39)]; } }",
     );
     for (line, words) in [
         ("run missing.qasm", "missing.qasm"),

@@ -29,14 +29,23 @@ impl std::fmt::Debug for Mode<'_> {
     }
 }
 
+/// What is known of a shot before it starts. Start from `Expectations::default()` and set fields.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct Expectations {
+    /// How many qubits may stay entangled, besides those that come and go.
+    pub data_qubits: Option<u32>,
+    /// The gates are only meant to be right to within this probability, so weaker entanglement may be neglected.
+    pub tolerance: f64,
+}
+
 /// A back end that keeps its qubits between segments.
 pub trait Live: Sync {
     /// Starts the shot of this number, with every qubit in |0>.
     fn start(&self, shot: u64) -> Result<Box<dyn Shot>, Error>;
 
-    /// As [`Self::start`], for a circuit whose gates are only meant to be right to within this probability.
-    /// A simulator may neglect entanglement that is weaker than that.
-    fn start_within(&self, shot: u64, _tolerance: f64) -> Result<Box<dyn Shot>, Error> {
+    /// As [`Self::start`], with what a simulator can use to choose its methods.
+    fn start_expecting(&self, shot: u64, _expected: Expectations) -> Result<Box<dyn Shot>, Error> {
         self.start(shot)
     }
 

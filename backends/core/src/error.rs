@@ -13,7 +13,7 @@ pub enum Error {
     /// The simulator's state would not fit in memory.
     #[error(
         "the simulator would have to hold {qubits} entangled qubits, which takes {} of memory, and {} \
-         is free; use a narrower circuit or a larger machine",
+         is free; use a narrower or less entangling circuit, or a larger machine",
         bytes_text(16.0 * f64::from(*.qubits).exp2()),
         bytes_text(*.available as f64)
     )]

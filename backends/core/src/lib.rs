@@ -29,7 +29,7 @@ mod segment;
 mod stats;
 mod steps;
 
-pub use backend::{Backend, JobId, JobStatus, Live, Mode, Queue, Shot, Submission};
+pub use backend::{Backend, Expectations, JobId, JobStatus, Live, Mode, Queue, Shot, Submission};
 pub use compile::Compiled;
 pub use device::{Device, FeedForward, NativeGates};
 pub use dialect::Dialect;

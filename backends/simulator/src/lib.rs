@@ -1,4 +1,4 @@
-//! The built-in back end of qfhe: a state-vector simulator of dynamic circuits that pays only for
+//! The built-in back end of qfhe: a simulator of dynamic circuits that pays only for
 //! the entanglement that is there. It sees gates, and knows nothing of gadgets or keys.
 //!
 //! ```
@@ -18,16 +18,20 @@
 //!
 //! - `shot` reads the operations, after `noise` has put its faults among them.
 //! - `register` holds the state as a product of small factors, and has all the shortcuts.
-//! - `dense` is one such factor: a state vector with fused, cache-blocked gates.
+//! - `state` is one such factor, and chooses between two forms of it: `dense`, a state vector with fused,
+//!   cache-blocked gates, and `chain`, a matrix product state.
 
 mod cgroup;
+mod chain;
 mod dense;
 mod dice;
+mod losses;
 mod memory;
 mod noise;
 mod register;
 mod shot;
 mod simulator;
+mod state;
 mod turns;
 
 pub use noise::Noise;

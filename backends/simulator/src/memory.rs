@@ -26,6 +26,16 @@ pub(crate) fn admit(state: &[Complex64], qubits: u32) -> Result<(), Error> {
     if state_bytes(qubits) > available { Err(Error::TooLarge { qubits, available }) } else { Ok(()) }
 }
 
+/// The refusal of a state that is too wide for a vector, which names the first width that does not fit.
+pub(crate) fn too_large() -> Error {
+    Error::TooLarge { qubits: widest_state() + 1, available: available_bytes() }
+}
+
+/// The most qubits whose state vector would fit now.
+pub(crate) fn widest_state() -> u32 {
+    (available_bytes() / state_bytes(0)).max(1).ilog2()
+}
+
 /// Makes room in `state` for the amplitudes of so many qubits.
 pub(crate) fn reserve(state: &mut Vec<Complex64>, qubits: u32) -> Result<(), Error> {
     admit(state, qubits)?;

@@ -2,11 +2,11 @@
 
 use std::cell::Cell;
 use std::sync::Arc;
-use std::sync::atomic::{AtomicU64, Ordering};
 
 use num_complex::Complex64;
 use qfhe_backend::{Access, Bit, Condition, Error, Gate, Op, PairGate, Qubit, Segment, Shot};
 
+use crate::losses::Losses;
 use crate::memory::grow_table;
 use crate::noise::Noise;
 use crate::register::Register;
@@ -37,7 +37,7 @@ pub(crate) struct SimulatedShot {
     register: Register,
     bits: Vec<bool>,
     noise: Noise,
-    largest_collapsed_weight: Arc<AtomicU64>,
+    losses: Arc<Losses>,
 }
 
 impl Shot for SimulatedShot {
@@ -45,10 +45,8 @@ impl Shot for SimulatedShot {
         let ops = std::mem::take(&mut segment.ops);
         let result = self.run_ops(&ops, Some((segment, access)));
         segment.ops = ops;
-        let collapsed = self.register.collapsed_weight();
-        if collapsed > 0.0 {
-            self.largest_collapsed_weight.fetch_max(collapsed.to_bits(), Ordering::Relaxed);
-        }
+        self.losses.collapsed.include(self.register.collapsed_weight());
+        self.losses.discarded.include(self.register.discarded_weight());
         result.map(|()| self.bits.as_slice())
     }
 
@@ -61,8 +59,8 @@ impl Shot for SimulatedShot {
 type Seals<'a> = Option<(&'a mut Segment, &'a Access)>;
 
 impl SimulatedShot {
-    pub fn new(register: Register, noise: Noise, largest_collapsed_weight: Arc<AtomicU64>) -> Self {
-        Self { register, bits: Vec::new(), noise, largest_collapsed_weight }
+    pub fn new(register: Register, noise: Noise, losses: Arc<Losses>) -> Self {
+        Self { register, bits: Vec::new(), noise, losses }
     }
 
     fn run_ops(&mut self, ops: &[Op], seals: Seals<'_>) -> Result<(), Error> {

@@ -2,16 +2,17 @@
 
 use std::fmt;
 use std::sync::Arc;
-use std::sync::atomic::{AtomicU64, Ordering};
 
-use qfhe_backend::{Backend, Error, Live, Mode, Shot};
+use qfhe_backend::{Backend, Error, Expectations, Live, Mode, Shot};
 use rand::SeedableRng;
 use rand_chacha::ChaCha8Rng;
 
 use crate::dice::Dice;
+use crate::losses::Losses;
 use crate::noise::Noise;
 use crate::register::{Limits, Register};
 use crate::shot::SimulatedShot;
+use crate::state::{Choice, Policy};
 
 /// The shots under way at once may together hold 2^24 amplitudes, which take 256 MiB.
 const SHARED_BUDGET_QUBITS: u32 = 24;
@@ -19,14 +20,15 @@ const SHARED_BUDGET_QUBITS: u32 = 24;
 /// However little they entangle, shots have tables of qubits and bits.
 const MOST_SHOTS_AT_ONCE: usize = 1024;
 
-/// The built-in back end. It runs any dynamic circuit whose entangled groups fit in memory.
+/// The built-in back end. It runs any dynamic circuit whose entangled groups fit in memory, as state
+/// vectors or as matrix product states.
 pub struct Simulator {
     generator: ChaCha8Rng,
     noise: Noise,
     max_entangled: u32,
     tolerance: Option<f64>,
-    /// The bits of an `f64`, which for numbers from 0 up have the numbers' own order.
-    collapsed_weight: Arc<AtomicU64>,
+    max_dense: Option<u32>,
+    losses: Arc<Losses>,
 }
 
 impl Simulator {
@@ -37,7 +39,8 @@ impl Simulator {
             noise: Noise::default(),
             max_entangled: u32::MAX,
             tolerance: None,
-            collapsed_weight: Arc::default(),
+            max_dense: None,
+            losses: Arc::default(),
         }
     }
 
@@ -54,15 +57,23 @@ impl Simulator {
     }
 
     /// Refuses, with [`Error::TooLarge`], to hold more than so many qubits in one state vector.
-    /// Qubits that are copies of each other in the Z basis count as one.
+    /// Qubits that are copies of each other in the Z basis count as one. It also turns off the choice of
+    /// matrix product states.
     pub fn with_max_entangled(mut self, qubits: u32) -> Self {
         self.max_entangled = qubits;
         self
     }
 
-    /// Allows the one approximation: before a group grows past 16 qubits, those of its qubits that
+    /// Holds every group of more qubits than this as a matrix product state, even where a state vector would
+    /// be faster. Without this call the simulator chooses.
+    pub fn with_max_dense(mut self, qubits: u32) -> Self {
+        self.max_dense = Some(qubits);
+        self
+    }
+
+    /// Allows an approximation: before a group grows past 16 qubits, those of its qubits that
     /// are within this probability of a basis state are measured. 0 turns it off. Without this
-    /// call it is off too, unless a shot is begun by [`Live::start_within`].
+    /// call it is off too, unless a shot is begun by [`Live::start_expecting`].
     pub fn with_tolerance(mut self, weight: f64) -> Self {
         self.tolerance = Some(weight);
         self
@@ -71,7 +82,13 @@ impl Simulator {
     /// The sum of the minority weights that [`Self::with_tolerance`] has let one shot collapse:
     /// the largest such sum over the shots so far.
     pub fn collapsed_weight(&self) -> f64 {
-        f64::from_bits(self.collapsed_weight.load(Ordering::Relaxed))
+        self.losses.collapsed.get()
+    }
+
+    /// The sum of the weights that one shot has cut from matrix product states, at most 10^-12 at a time:
+    /// the largest such sum over the shots so far.
+    pub fn discarded_weight(&self) -> f64 {
+        self.losses.discarded.get()
     }
 }
 
@@ -99,16 +116,22 @@ impl Backend for Simulator {
 
 impl Live for Simulator {
     fn start(&self, shot: u64) -> Result<Box<dyn Shot>, Error> {
-        self.start_within(shot, 0.0)
+        self.start_expecting(shot, Expectations::default())
     }
 
-    fn start_within(&self, shot: u64, tolerance: f64) -> Result<Box<dyn Shot>, Error> {
-        let limits =
-            Limits { max_entangled: self.max_entangled, tolerance: self.tolerance.unwrap_or(tolerance) };
+    fn start_expecting(&self, shot: u64, expected: Expectations) -> Result<Box<dyn Shot>, Error> {
+        let tolerance = self.tolerance.unwrap_or(expected.tolerance);
+        let limits = Limits { max_entangled: self.max_entangled, tolerance };
+        let choice = match self.max_dense {
+            Some(qubits) => Choice::ChainsOver(qubits),
+            None if self.max_entangled < u32::MAX => Choice::VectorsOnly,
+            // A tolerance is meant to keep the vectors small, and gets its chance first.
+            None => Choice::Automatic { starts_late: tolerance > 0.0 },
+        };
         let mut generator = self.generator.clone();
         generator.set_stream(shot);
-        let register = Register::new(limits, Dice::new(generator));
-        Ok(Box::new(SimulatedShot::new(register, self.noise, Arc::clone(&self.collapsed_weight))))
+        let register = Register::new(limits, Policy::new(choice, expected.data_qubits), Dice::new(generator));
+        Ok(Box::new(SimulatedShot::new(register, self.noise, Arc::clone(&self.losses))))
     }
 
     fn shots_at_once(&self, entangled_qubits: u32) -> usize {

@@ -2,7 +2,7 @@
 //!
 //! `cargo bench -p qfhe-simulator --bench simulator -- [claw] [hose] [dense] [--qasm FILE]`
 //!
-//! With no part named, all run. `--qasm` writes the dense circuit for `scripts/aer_dense.py`, whose
+//! With no part named, all run. `--qasm` writes the dense circuit for `scripts/time_dense.py`, whose
 //! time is that circuit's goal. Each figure is the best of several runs, on fresh random streams.
 
 mod streams;

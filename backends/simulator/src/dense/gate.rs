@@ -19,6 +19,16 @@ impl Matrix {
         Self([[zero, Complex64::ZERO], [Complex64::ZERO, one]])
     }
 
+    pub fn is_unitary(&self) -> bool {
+        let Self([[a, b], [c, d]]) = *self;
+        let errors = [
+            a.norm_sqr() + c.norm_sqr() - 1.0,
+            b.norm_sqr() + d.norm_sqr() - 1.0,
+            (a.conj() * b + c.conj() * d).l1_norm(),
+        ];
+        errors.iter().all(|error| error.abs() < 1e-12)
+    }
+
     #[inline(always)]
     pub fn times(&self, [zero, one]: [Complex64; 2]) -> [Complex64; 2] {
         let [top, bottom] = self.0;

@@ -21,11 +21,16 @@ const QUEUE_LENGTH: usize = 512;
 /// A state with less room than this keeps it when it shrinks.
 const KEPT_CAPACITY: usize = 1 << 16;
 
+/// Works out amplitudes.
+pub(crate) type Source = Box<dyn FnOnce() -> Result<Vec<Complex64>, Error> + Send>;
+
 #[derive(Default)]
 pub(crate) struct Dense {
     /// The number of positions, with those of `factors`.
     width: u32,
     amplitudes: Vec<Complex64>,
+    /// Where those come from, if they have not yet been needed.
+    source: Option<Source>,
     /// States on ever higher positions, yet to be multiplied in.
     factors: Vec<Vec<Complex64>>,
     /// Steps yet to be applied after that.
@@ -35,9 +40,14 @@ pub(crate) struct Dense {
 }
 
 impl Dense {
+    /// A state of so many positions, whose amplitudes are worked out only when they are needed.
+    pub fn on_paper(width: u32, source: Source) -> Self {
+        Self { width, source: Some(source), suspects: (1 << width) - 1, ..Self::default() }
+    }
+
     /// Becomes the state of one qubit.
     pub fn restart(&mut self, amplitudes: [Complex64; 2]) {
-        debug_assert!(self.factors.is_empty() && self.queue.is_empty());
+        debug_assert!(self.source.is_none() && self.factors.is_empty() && self.queue.is_empty());
         self.amplitudes.clear();
         self.amplitudes.extend(amplitudes);
         (self.width, self.suspects) = (1, 1);
@@ -53,6 +63,7 @@ impl Dense {
         memory::admit(&self.amplitudes, width)?;
         other.flush()?;
         if width <= WIDEST_IMMEDIATE {
+            self.draw_from_source()?;
             multiply_in(&mut self.amplitudes, &other.amplitudes);
         } else {
             self.factors.push(std::mem::take(&mut other.amplitudes));
@@ -67,6 +78,7 @@ impl Dense {
             self.suspects |= step.control_mask() | step.target_mask();
         }
         if self.width <= WIDEST_IMMEDIATE {
+            self.draw_from_source()?;
             step.apply_directly(&mut self.amplitudes);
             return Ok(());
         }
@@ -77,7 +89,15 @@ impl Dense {
         Ok(())
     }
 
+    fn draw_from_source(&mut self) -> Result<(), Error> {
+        if let Some(source) = self.source.take() {
+            self.amplitudes = source()?;
+        }
+        Ok(())
+    }
+
     fn flush(&mut self) -> Result<(), Error> {
+        self.draw_from_source()?;
         if !self.factors.is_empty() {
             memory::reserve(&mut self.amplitudes, self.width)?;
             for factor in self.factors.drain(..) {
@@ -98,12 +118,7 @@ impl Dense {
         Ok(&self.amplitudes)
     }
 
-    /// The probabilities of 0 and 1 at a position.
-    pub fn weights(&mut self, position: u32) -> Result<[f64; 2], Error> {
-        self.weights_up_to(position, f64::INFINITY)
-    }
-
-    /// As [`Self::weights`], but stops counting once both have reached `enough`.
+    /// The probabilities of 0 and 1 at a position. It stops counting once both have reached `enough`.
     pub fn weights_up_to(&mut self, position: u32, enough: f64) -> Result<[f64; 2], Error> {
         let mut weights = [0.0; 2];
         for [zero, one] in pairs(self.amplitudes()?, position) {

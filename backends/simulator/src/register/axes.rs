@@ -203,6 +203,11 @@ impl Axes {
         self[link.axis()].users += 1;
     }
 
+    /// How many axes there are, besides the constant one.
+    pub fn in_use(&self) -> u32 {
+        (self.axes.len() - self.unused.len() - 1) as u32
+    }
+
     /// How many qubits and merged axes link to this one.
     pub fn users(&self, id: AxisId) -> u32 {
         self[id].users

@@ -8,10 +8,10 @@ use qfhe_backend::{Error, Qubit};
 
 use super::axes::{AxisId, GroupId, Place};
 use super::{NEGLIGIBLE_WEIGHT, Register};
-use crate::dense::Dense;
 use crate::memory;
+use crate::state::State;
 
-/// A wider group grows on paper only, unsearched, until a measurement needs its amplitudes. So a
+/// A wider state vector grows on paper only, unsearched, until a measurement needs its amplitudes. So a
 /// circuit that is heading past the memory is refused without touching gigabytes first.
 const WIDEST_SEARCHED: u32 = 24;
 
@@ -23,13 +23,18 @@ const WIDEST_EXACT: u32 = 16;
 pub(super) struct Group {
     /// The axis at each position of `state`.
     pub axes: Vec<AxisId>,
-    pub state: Dense,
+    pub state: State,
 }
 
 impl Group {
     pub fn position(&self, axis: AxisId) -> u32 {
-        self.axes.iter().position(|&member| member == axis).expect("an axis is in the group it names") as u32
+        position_among(&self.axes, axis)
     }
+}
+
+/// The search starts with the newest, which a long chain is most likely to be working on.
+fn position_among(axes: &[AxisId], axis: AxisId) -> u32 {
+    axes.iter().rposition(|&member| member == axis).expect("an axis is in the group it names") as u32
 }
 
 impl Register {
@@ -48,6 +53,11 @@ impl Register {
         self.group_of(axis).map_or(1, |group| self.groups[group.0 as usize].state.width())
     }
 
+    fn is_searched(&self, axis: AxisId) -> bool {
+        let is_chain = |group: GroupId| self.groups[group.0 as usize].state.is_chain();
+        self.width(axis) <= WIDEST_SEARCHED || self.group_of(axis).is_some_and(is_chain)
+    }
+
     fn are_together(&self, first: AxisId, second: AxisId) -> bool {
         first == second || self.group_of(first).is_some_and(|group| self.group_of(second) == Some(group))
     }
@@ -60,7 +70,7 @@ impl Register {
         }
         for qubit in qubits {
             let axis = self.axes.link(qubit)?.axis();
-            if let Some(group) = self.group_of(axis).filter(|_| self.width(axis) <= WIDEST_SEARCHED) {
+            if let Some(group) = self.group_of(axis).filter(|_| self.is_searched(axis)) {
                 self.split_off_unentangled(group)?;
             }
         }
@@ -102,7 +112,9 @@ impl Register {
             .groups
             .get_disjoint_mut([kept.0 as usize, emptied.0 as usize])
             .expect("the axes are in different groups");
-        host.state.append(&mut guest.state)?;
+        let meeting = || [position_among(&host.axes, wide), position_among(&guest.axes, narrow)];
+        self.policy.observe(self.axes.in_use());
+        host.state.append(&mut guest.state, meeting, &mut self.policy)?;
         for &axis in &guest.axes {
             self.axes[axis].place = Place::Grouped(kept);
         }

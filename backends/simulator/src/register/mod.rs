@@ -23,6 +23,7 @@ use self::axes::{Axes, AxisId, GroupId, Link, Place};
 use self::groups::Group;
 use crate::dense::{DenseGate, Matrix};
 use crate::dice::Dice;
+use crate::state::Policy;
 use crate::turns::Turns;
 
 /// A smaller probability is taken for rounding error: an amplitude under about 3e-7.
@@ -44,15 +45,16 @@ pub(crate) struct Register {
     groups: Vec<Group>,
     unused_groups: Vec<GroupId>,
     limits: Limits,
+    policy: Policy,
     collapsed_weight: f64,
     dice: Dice,
 }
 
 impl Register {
     /// Every qubit in |0>.
-    pub fn new(limits: Limits, dice: Dice) -> Self {
+    pub fn new(limits: Limits, policy: Policy, dice: Dice) -> Self {
         let (groups, unused_groups) = Default::default();
-        Self { axes: Axes::new(), groups, unused_groups, limits, collapsed_weight: 0.0, dice }
+        Self { axes: Axes::new(), groups, unused_groups, limits, policy, collapsed_weight: 0.0, dice }
     }
 
     pub fn dice(&mut self) -> &mut Dice {
@@ -62,6 +64,11 @@ impl Register {
     /// The sum of the minority weights that the tolerance has let go.
     pub fn collapsed_weight(&self) -> f64 {
         self.collapsed_weight
+    }
+
+    /// The weight that has been cut from chains.
+    pub fn discarded_weight(&self) -> f64 {
+        self.policy.ledger.weight()
     }
 
     #[inline(always)]

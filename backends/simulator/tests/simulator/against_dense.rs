@@ -9,11 +9,22 @@ use crate::random_circuit::RandomCircuit;
 use crate::reference::{Reference, distance};
 use crate::{assert_frequency, run, run_shot};
 
+/// With `max_dense`, it must use a matrix product state from a few qubits on.
+fn simulator(seed: u64, max_dense: Option<u32>) -> Simulator {
+    max_dense.into_iter().fold(Simulator::new().with_seed(seed), Simulator::with_max_dense)
+}
+
 /// Lets `extend` write each of so many segments, and compares the states after each.
-fn compare_states(qubits: u32, seed: u64, segments: usize, extend: impl Fn(&mut RandomCircuit)) {
+fn compare_states(
+    qubits: u32,
+    seed: u64,
+    max_dense: Option<u32>,
+    segments: usize,
+    extend: impl Fn(&mut RandomCircuit),
+) {
     let mut circuit = RandomCircuit::new(qubits, seed);
     let mut reference = Reference::new(qubits);
-    let mut shot = Simulator::new().with_seed(seed).start(0).unwrap();
+    let mut shot = simulator(seed, max_dense).start(0).unwrap();
     let all: Vec<_> = (0..qubits).map(Qubit).collect();
     for segment in 0..segments {
         circuit.ops.clear();
@@ -21,14 +32,18 @@ fn compare_states(qubits: u32, seed: u64, segments: usize, extend: impl Fn(&mut 
         let outcomes = run(&mut *shot, &circuit.ops).unwrap();
         assert!(reference.run(&circuit.ops, &outcomes) > 0.0, "impossible outcomes, seed {seed}");
         let error = distance(&shot.state(&all).unwrap(), &reference.amplitudes);
-        assert!(error < 1e-6, "off by {error} on {qubits} qubits, seed {seed}, segment {segment}");
+        // Each cut of a chain may move the state by 10^-6.
+        assert!(
+            error < if max_dense.is_some() { 1e-5 } else { 1e-6 },
+            "off by {error} on {qubits} qubits, seed {seed}, segment {segment}"
+        );
     }
 }
 
 #[test]
 fn narrow_circuits_reach_the_reference_state() {
     for seed in 0..3000 {
-        compare_states(3 + seed as u32 % 6, seed, 3, |circuit| {
+        compare_states(3 + seed as u32 % 6, seed, None, 3, |circuit| {
             (0..circuit.rng.random_range(1..25)).for_each(|_| circuit.motif());
         });
     }
@@ -37,7 +52,7 @@ fn narrow_circuits_reach_the_reference_state() {
 #[test]
 fn wide_circuits_reach_the_reference_state() {
     for (seed, qubits) in (0..).zip([11, 11, 12, 12, 12, 13, 13, 14, 15, 16, 18]) {
-        compare_states(qubits, seed, 2, |circuit| {
+        compare_states(qubits, seed, None, 2, |circuit| {
             circuit.entangle(qubits);
             circuit.gates(if qubits < 16 { 150 } else { 60 });
             (0..8).for_each(|_| circuit.motif());
@@ -46,8 +61,19 @@ fn wide_circuits_reach_the_reference_state() {
 }
 
 #[test]
+fn chains_reach_the_reference_state() {
+    for seed in 0..1500 {
+        let qubits = 3 + seed as u32 % 8;
+        compare_states(qubits, seed, Some(1 + seed as u32 % 3), 3, |circuit| {
+            circuit.entangle(seed as u32 % (qubits + 1));
+            (0..circuit.rng.random_range(1..25)).for_each(|_| circuit.motif());
+        });
+    }
+}
+
+#[test]
 fn a_queue_that_overflows_loses_no_gate() {
-    compare_states(12, 1, 1, |circuit| {
+    compare_states(12, 1, None, 1, |circuit| {
         circuit.entangle(12);
         circuit.gates(4000);
     });
@@ -56,7 +82,7 @@ fn a_queue_that_overflows_loses_no_gate() {
 #[test]
 fn outcomes_have_the_reference_frequencies() {
     const SHOTS: usize = 1500;
-    for seed in 0..150 {
+    for (seed, max_dense) in (0..150).map(|seed| (seed, None)).chain((0..40).map(|seed| (seed, Some(1)))) {
         let qubits = 3 + seed as u32 % 3;
         let mut circuit = RandomCircuit::new(qubits, seed);
         circuit.entangle(seed as u32 % (qubits + 1));
@@ -66,7 +92,7 @@ fn outcomes_have_the_reference_frequencies() {
         let [last] = circuit.distinct();
         circuit.measure(last);
 
-        let simulator = Simulator::new().with_seed(seed);
+        let simulator = simulator(seed, max_dense);
         let mut counts = vec![0; 1 << circuit.bits];
         for shot in 0..SHOTS {
             let bits = run_shot(&simulator, shot as u64, &circuit.ops).unwrap();

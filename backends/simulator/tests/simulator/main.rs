@@ -2,6 +2,7 @@
 
 mod against_dense;
 mod arithmetic;
+mod chains;
 mod gadgets;
 mod interface;
 mod noise;

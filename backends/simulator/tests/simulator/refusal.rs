@@ -3,12 +3,14 @@
 use qfhe_backend::{Error, Live};
 use qfhe_simulator::Simulator;
 
+use crate::chains::brickwork;
 use crate::streams::{cx, entangle, h, measure, tilt};
 use crate::{qubits, run, run_shot, seeded};
 
 #[test]
 fn a_dense_circuit_beyond_the_memory_is_refused() {
-    let error = run_shot(&Simulator::new(), 0, &entangle(60, &mut seeded(1))).unwrap_err();
+    let ops = [brickwork(&Vec::from_iter(0..60), 2, 1), brickwork(&Vec::from_iter(0..16), 40, 1)].concat();
+    let error = run_shot(&Simulator::new(), 0, &ops).unwrap_err();
     let Error::TooLarge { qubits, available } = error else { panic!("{error}") };
     assert!(16 << qubits > available);
     assert!(16 << (qubits - 2) < available, "{qubits} qubits were refused though far fewer would not fit");

@@ -1,0 +1,79 @@
+//! From a state vector to a chain, and back.
+
+use std::sync::Arc;
+
+use ndarray::{Array2, s};
+use num_complex::Complex64;
+use qfhe_backend::Error;
+
+use super::site::{Site, reshaped};
+use super::{Chain, Ledger};
+use crate::memory;
+
+/// So many rows of a state vector are multiplied out at a time.
+const ROWS_AT_ONCE: usize = 64;
+
+/// For each value of these positions, with the first as the highest bit, its part of a state vector's index.
+fn offsets(positions: impl Iterator<Item = u32>) -> Vec<usize> {
+    positions.fold(vec![0], |offsets, position| {
+        offsets.iter().flat_map(|&low| [low, low | 1 << position]).collect()
+    })
+}
+
+impl Chain {
+    /// The state with its positions in this order, unless that takes a bond over `widest_bond`.
+    pub fn from_amplitudes(
+        amplitudes: &[Complex64],
+        order: &[u32],
+        widest_bond: usize,
+        ledger: &Arc<Ledger>,
+    ) -> Result<Option<Self>, Error> {
+        let (first, second) = order.split_at(order.len() / 2);
+        let [high, low] = [first, second].map(|positions| offsets(positions.iter().copied()));
+        let mut rest = Array2::from_shape_fn((high.len(), low.len()), |(row, column)| {
+            amplitudes[high[row] | low[column]]
+        });
+        let (draft, mut sites, mut bond) = (ledger.draft(), Vec::new(), 1);
+        for (index, &position) in order.iter().enumerate() {
+            let shape = (2 * bond, rest.len() / (2 * bond));
+            let matrix = reshaped(rest, shape);
+            if index + 1 == order.len() {
+                sites.push(Site::new(position, matrix));
+                break;
+            }
+            let columns;
+            [columns, rest] = draft.split(matrix.view())?;
+            bond = columns.ncols();
+            if bond > widest_bond {
+                return Ok(None);
+            }
+            sites.push(Site::new(position, columns));
+        }
+        ledger.adopt(&draft);
+        Ok(Some(Self { centre: sites.len() - 1, sites, ledger: Arc::clone(ledger) }))
+    }
+
+    /// The state vector. It is the product of the two halves of the chain, each multiplied out.
+    pub fn amplitudes(&self) -> Result<Vec<Complex64>, Error> {
+        let mut amplitudes = Vec::new();
+        memory::reserve(&mut amplitudes, self.width()).map_err(|_| memory::too_large())?;
+        amplitudes.resize(1 << self.width(), Complex64::ZERO);
+
+        let (first, second) = self.sites.split_at(self.sites.len() / 2);
+        let left = first.iter().fold(Array2::ones((1, 1)), |product: Array2<Complex64>, site| {
+            reshaped(product.dot(&site.rows()), (2 * product.nrows(), site.right()))
+        });
+        let right = second.iter().rev().fold(Array2::ones((1, 1)), |product: Array2<Complex64>, site| {
+            reshaped(site.columns().dot(&product), (site.left(), 2 * product.ncols()))
+        });
+        let [high, low] = [first, second].map(|sites| offsets(sites.iter().map(|site| site.position)));
+        for (block, high) in high.chunks(ROWS_AT_ONCE).enumerate() {
+            let start = block * ROWS_AT_ONCE;
+            let product = left.slice(s![start..start + high.len(), ..]).dot(&right);
+            for (row, high) in product.outer_iter().zip(high) {
+                row.iter().zip(&low).for_each(|(&amplitude, low)| amplitudes[high | low] = amplitude);
+            }
+        }
+        Ok(amplitudes)
+    }
+}

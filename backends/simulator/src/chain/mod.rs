@@ -1,0 +1,151 @@
+//! A matrix product state: a chain of tensors, one for each position, joined by *bonds*.
+//!
+//! An amplitude is a product of matrices, one picked from each site by its qubit's value. A bond is as large as
+//! the Schmidt rank of the cut there. So |000...> + |111...> has bonds of 2, however long it is.
+//!
+//! One site is the *centre*. Those on its left have orthonormal columns, and those on its right orthonormal rows,
+//! so that probabilities can be read at the centre, and what is cut from a bond beside it is a true weight.
+//!
+//! The sites are put in order as the gates come: a newcomer goes beside its partner, and of two distant partners
+//! one moves to the other and stays there.
+
+mod convert;
+mod pair;
+mod site;
+mod split;
+
+use std::sync::Arc;
+
+use num_complex::Complex64;
+use qfhe_backend::Error;
+
+use self::site::Site;
+pub(crate) use self::split::Ledger;
+use crate::dense::DenseGate;
+
+/// A newcomer goes into the middle of a chain only if no bond there would exceed this.
+const WIDEST_NESTED_BOND: usize = 32;
+
+pub(crate) struct Chain {
+    sites: Vec<Site>,
+    centre: usize,
+    ledger: Arc<Ledger>,
+}
+
+/// A gate was not applied, as it would take a larger bond than is allowed.
+pub(crate) struct TooEntangled;
+
+impl Chain {
+    pub fn width(&self) -> u32 {
+        self.sites.len() as u32
+    }
+
+    /// The positions from left to right.
+    pub fn order(&self) -> Vec<u32> {
+        self.sites.iter().map(|site| site.position).collect()
+    }
+
+    fn widest_bond(&self) -> usize {
+        self.sites.iter().map(Site::right).max().unwrap_or(1)
+    }
+
+    fn index_of(&self, position: u32) -> usize {
+        self.sites.iter().position(|site| site.position == position).expect("every position has a site")
+    }
+
+    fn centre_on(&mut self, index: usize) -> Result<&mut Site, Error> {
+        while self.centre < index {
+            let [columns, rest] = self.ledger.split(self.sites[self.centre].columns())?;
+            self.sites[self.centre].set_columns(columns);
+            self.centre += 1;
+            let next = &mut self.sites[self.centre];
+            next.set_rows(rest.dot(&next.rows()));
+        }
+        while self.centre > index {
+            let [rows, rest] = self.ledger.split(self.sites[self.centre].rows().t())?;
+            self.sites[self.centre].set_rows(rows.reversed_axes());
+            self.centre -= 1;
+            let next = &mut self.sites[self.centre];
+            next.set_columns(next.columns().dot(&rest.t()));
+        }
+        Ok(&mut self.sites[index])
+    }
+
+    /// Takes over the positions of `guest`, above its own. A gate is coming on `own` and the guest's `other`.
+    pub fn append(&mut self, mut guest: Self, own: u32, other: u32) -> Result<(), Error> {
+        let (index, length) = (self.index_of(own), self.sites.len());
+        let bonds = (self.sites[index].left(), self.sites[index].right());
+        let (to_start, to_end) = (index, length - 1 - index);
+        let is_nested = guest.sites.len() <= to_start.min(to_end)
+            && bonds.0.min(bonds.1) * guest.widest_bond() <= WIDEST_NESTED_BOND;
+        let (is_after, beside) = match is_nested {
+            true => (bonds.1 <= bonds.0, index),
+            false if to_end <= to_start => (true, length - 1),
+            false => (false, 0),
+        };
+        if (2 * guest.index_of(other) < guest.sites.len()) != is_after {
+            guest.sites.reverse();
+            guest.sites.iter_mut().for_each(Site::mirror);
+            guest.centre = guest.sites.len() - 1 - guest.centre;
+        }
+        // With its centre at the end that faces ours, the whole guest is orthonormal in the way that its side needs.
+        let at = beside + usize::from(is_after);
+        let is_right_of_centre = at > self.centre;
+        guest.centre_on(if is_right_of_centre { 0 } else { guest.sites.len() - 1 })?;
+        let bond = if is_after { self.sites[beside].right() } else { self.sites[beside].left() };
+        for site in &mut guest.sites {
+            site.widen(bond);
+            site.position += length as u32;
+        }
+        self.centre += if is_right_of_centre { 0 } else { guest.sites.len() };
+        self.sites.splice(at..at, guest.sites);
+        Ok(())
+    }
+
+    /// Applies a gate, unless a bond would then be over `widest_bond`. The state is the same in that case.
+    pub fn apply(&mut self, gate: DenseGate, widest_bond: usize) -> Result<Result<(), TooEntangled>, Error> {
+        let Some(control) = gate.control else {
+            let (index, [matrix, _]) = (self.index_of(gate.target), gate.matrices);
+            let site = if matrix.is_unitary() { &mut self.sites[index] } else { self.centre_on(index)? };
+            site.apply(matrix);
+            return Ok(Ok(()));
+        };
+        self.apply_pair(self.index_of(control), self.index_of(gate.target), gate.matrices, widest_bond)
+    }
+
+    /// The probabilities of 0 and 1 at a position.
+    pub fn weights(&mut self, position: u32) -> Result<[f64; 2], Error> {
+        Ok(self.centre_on(self.index_of(position))?.density().weights)
+    }
+
+    /// Removes a position by taking the inner product with `bra` there. Another must be left.
+    pub fn contract(&mut self, position: u32, bra: [Complex64; 2]) -> Result<(), Error> {
+        let index = self.index_of(position);
+        let rest = self.centre_on(index)?.contracted(bra);
+        self.sites.remove(index);
+        if let Some(next) = self.sites.get_mut(index) {
+            next.set_rows(rest.dot(&next.rows()));
+        } else {
+            self.centre -= 1;
+            let previous = &mut self.sites[self.centre];
+            previous.set_columns(previous.columns().dot(&rest));
+        }
+        self.sites.iter_mut().for_each(|site| site.position -= u32::from(site.position > position));
+        Ok(())
+    }
+
+    /// As [`Dense::find_unentangled`](crate::dense::Dense::find_unentangled), among the positions that show it plainly.
+    pub fn find_unentangled(&mut self, negligible: f64) -> Result<Option<(u32, [Complex64; 2])>, Error> {
+        for index in 0..self.sites.len() {
+            let site = &mut self.sites[index];
+            let is_alone = (site.left(), site.right()) == (1, 1);
+            if std::mem::take(&mut site.is_free) || is_alone {
+                let site = self.centre_on(index)?;
+                if let Some(ket) = site.density().ket(negligible) {
+                    return Ok(Some((site.position, ket)));
+                }
+            }
+        }
+        Ok(None)
+    }
+}

@@ -1,0 +1,25 @@
+//! What the approximations have cost, as the largest sum in any one shot.
+
+use std::sync::atomic::{AtomicU64, Ordering};
+
+#[derive(Default)]
+pub(crate) struct Losses {
+    pub collapsed: Largest,
+    pub discarded: Largest,
+}
+
+/// The bits of an `f64`, which for numbers from 0 up have the numbers' own order.
+#[derive(Default)]
+pub(crate) struct Largest(AtomicU64);
+
+impl Largest {
+    pub fn include(&self, weight: f64) {
+        if weight > 0.0 {
+            self.0.fetch_max(weight.to_bits(), Ordering::Relaxed);
+        }
+    }
+
+    pub fn get(&self) -> f64 {
+        f64::from_bits(self.0.load(Ordering::Relaxed))
+    }
+}
