@@ -3,12 +3,13 @@
 use std::io::IsTerminal;
 use std::path::{Path, PathBuf};
 
-use qfhe::backend::{JobId, Queue};
-use qfhe::job::{CloudJob, ExportOptions, Order, Target};
+use qfhe::backend::{Dialect, Forecast, JobId, Queue, Readiness};
+use qfhe::job::{CloudJob, Order, Quote, Target};
 use qfhe::{Control, Error, Input, Plan};
 
 use super::export::{ProgramReport, read_device};
-use super::output::{Output, counted, labelled, note, tell};
+use super::output::{Output, counted, labelled, note, tell, warn};
+use super::prospects::{merged, odds_row, price, tell_of_wait};
 use super::report::{print_batch, warn_of_batch};
 
 const DEFAULT_SHOTS: u64 = 500;
@@ -22,13 +23,21 @@ pub(super) fn target(text: &str) -> Result<Target, String> {
         .map_err(|problem| format!("{problem}; `qfhe devices ibm` and `qfhe devices braket` list them"))
 }
 
+fn dollars(text: &str) -> Result<f64, &'static str> {
+    let amount = text.trim().trim_start_matches('$').parse().ok();
+    amount.filter(|amount: &f64| amount.is_finite() && *amount >= 0.0).ok_or("give US dollars, as in 2.50")
+}
+
 #[derive(clap::Args)]
 #[command(next_help_heading = "Cloud")]
 pub(super) struct CloudFlags {
     /// Submit without asking first
     #[arg(long, short)]
     yes: bool,
-    /// Compile for the device and show the size, but submit nothing
+    /// Refuse a job that would cost more than so many US dollars, even with --yes
+    #[arg(long, value_name = "USD", value_parser = dollars)]
+    max_cost: Option<f64>,
+    /// Compile for the device and show the size, the price and the odds, but submit nothing
     #[arg(long)]
     dry_run: bool,
     /// Compile for this saved description, and do not ask the service for one
@@ -47,6 +56,7 @@ impl CloudFlags {
     pub fn first_given(&self) -> Option<&'static str> {
         let flags = [
             ("--dry-run", self.dry_run),
+            ("--max-cost", self.max_cost.is_some()),
             ("--device", self.device.is_some()),
             ("--ibm-sampler", self.ibm_sampler),
             ("--bucket", self.bucket.is_some()),
@@ -61,11 +71,29 @@ impl CloudFlags {
         order.check_settings()
     }
 
-    /// Shows what would be sent. Returns whether to send it.
-    fn confirm(&self, cloud: &CloudJob, program: &str) -> Result<bool, Error> {
-        let (shots, target) = (counted(cloud.order.shots, "shot"), &cloud.order.target);
-        tell(format_args!("{program}Job: {shots} on {target}, which the service may charge for."));
+    fn check_cost(&self, order: &Order) -> Result<(), Error> {
+        self.max_cost.map_or(Ok(()), |most| order.quote.check_cost(most))
+    }
+
+    /// Shows what would be sent, below these rows. Returns whether to send it.
+    fn confirm(
+        &self,
+        cloud: &CloudJob,
+        mut rows: Vec<(&str, String)>,
+        readiness: &Readiness,
+    ) -> Result<bool, Error> {
+        let Order { shots, target, quote, .. } = &cloud.order;
+        rows.extend(odds_row(quote.fault_free_chance));
+        tell(format_args!(
+            "{}Job: {} on {target}, {}.",
+            labelled(&rows),
+            counted(*shots, "shot"),
+            price(quote)
+        ));
+        tell_of_wait(readiness);
+        cloud.order.bucket_warning().into_iter().for_each(warn);
         warn_of_batch(&cloud.job);
+        self.check_cost(&cloud.order)?;
         if self.dry_run || self.yes {
             return Ok(!self.dry_run);
         }
@@ -106,38 +134,52 @@ impl Request<'_> {
             return resume(earlier, flags, output);
         }
 
-        let mut queue = None;
-        let device = match &flags.device {
-            Some(path) => read_device(path)?,
-            None => queue.insert(order.connect()?).device()?,
+        // A dry run for a saved description sends no request at all.
+        let (device, queue) = match &flags.device {
+            Some(path) => (read_device(path)?, (!flags.dry_run).then(|| order.connect()).transpose()?),
+            None => order.connect().and_then(|queue| Ok((queue.device()?, Some(queue))))?,
         };
-        order.check_fits(&device)?;
-        let mut options = ExportOptions::default();
-        (options.device, options.seed) = (Some(device), seed);
-        let (job, report) = ProgramReport::export(plan, input, &options)?;
-        let cloud = CloudJob::new(folder, order, job);
-        if flags.confirm(&cloud, &labelled(&report.rows(&cloud.job)))? {
+        let (cloud, stats) = CloudJob::compile(folder, order, plan, input, &device, seed)?;
+        let report = ProgramReport::new(&cloud.job, Dialect::of(&device), stats);
+        let readiness = queue.as_ref().map(|queue| queue.readiness()).unwrap_or_default();
+        if flags.confirm(&cloud, report.rows(&cloud.job), &readiness)? {
             return send(cloud, queue).map(Some);
         }
         if is_named {
             cloud.save()?;
         }
-        print_dry_run(serde_json::json!(report), &cloud.order, output).map(|()| None)
+        print_dry_run(merged(serde_json::json!(report), &readiness), &cloud.order, output).map(|()| None)
     }
 }
 
 fn print_dry_run(mut json: serde_json::Value, order: &Order, output: Output) -> Result<(), Error> {
     (json["dry_run"], json["shots"], json["backend"]) =
         (true.into(), order.shots.into(), order.target.to_string().into());
-    output.print(&json, || "This was a dry run: nothing was submitted.".into())
+    output.print(&merged(json, &order.quote), || "This was a dry run: nothing was submitted.".into())
 }
 
 /// Takes up a job wherever its submission stopped.
 pub(super) fn resume(mut cloud: CloudJob, flags: &CloudFlags, output: Output) -> Result<Option<Sent>, Error> {
     flags.apply_to(&mut cloud.order)?;
-    let will_send = if cloud.order.was_attempted() { !flags.dry_run } else { flags.confirm(&cloud, "")? };
-    if will_send {
-        send(cloud, None).map(Some)
+    if cloud.order.was_attempted() {
+        if cloud.order.job_id().is_none() {
+            flags.check_cost(&cloud.order)?;
+        }
+        if flags.dry_run {
+            return print_dry_run(serde_json::json!({}), &cloud.order, output).map(|()| None);
+        }
+        return send(cloud, None).map(Some);
+    }
+    let queue = (!flags.dry_run).then(|| cloud.order.connect()).transpose()?;
+    // Format version 1 kept no quote.
+    if cloud.order.quote == Quote::default()
+        && let Some(Ok(device)) = queue.as_ref().map(|queue| queue.device())
+    {
+        cloud.order.quote = Quote::new(&device, Forecast::default(), cloud.order.shots);
+    }
+    let readiness = queue.as_ref().map(|queue| queue.readiness()).unwrap_or_default();
+    if flags.confirm(&cloud, Vec::new(), &readiness)? {
+        send(cloud, queue).map(Some)
     } else {
         print_dry_run(serde_json::json!({}), &cloud.order, output).map(|()| None)
     }
@@ -183,6 +225,9 @@ pub(super) fn fetch(
         note(format_args!(
             "job {id} is {status}; you can stop waiting, and go on later with `qfhe fetch {folder} --wait`"
         ));
+        if status == "queued" {
+            tell_of_wait(&queue.readiness());
+        }
     };
     let outcome =
         if wait { cloud.wait(&*queue, &Control::new(), tell_status)? } else { cloud.fetch(&*queue)? };

@@ -5,12 +5,13 @@ use std::path::{Path, PathBuf};
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use qfhe::backend::{Device, Dialect, Stats};
 use qfhe::job::{ExportOptions, Job};
-use qfhe::{Cost, Error, Input, Params, Plan};
+use qfhe::{Cost, Error, Params};
 use serde::Serialize;
 
 use super::flags::{self, RunFlags};
 use super::output::{Output, counted, labelled, note};
 use super::paths::{check_distinct, read_text};
+use super::prospects::odds_row;
 use super::report::{batch_rows, warn_of_batch};
 
 /// Write an encrypted circuit as one OpenQASM program for another toolchain
@@ -55,14 +56,14 @@ pub(super) struct ProgramReport {
     cost: Cost,
     bytes: usize,
     hides_input: bool,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    fault_free_chance: Option<f64>,
 }
 
 impl ProgramReport {
-    pub fn export(plan: &Plan, input: &Input, options: &ExportOptions) -> Result<(Job, Self), Error> {
-        let (job, stats) = Job::export(plan, input, options)?;
-        let (dialect, bytes) = (options.chosen_dialect(), job.program().len());
-        let report = Self { dialect, stats, cost: job.cost(), bytes, hides_input: job.hides_input() };
-        Ok((job, report))
+    pub fn new(job: &Job, dialect: Dialect, stats: Stats) -> Self {
+        let (bytes, fault_free_chance) = (job.program().len(), job.forecast().fault_free_chance);
+        Self { dialect, stats, cost: job.cost(), bytes, hides_input: job.hides_input(), fault_free_chance }
     }
 
     pub fn rows(&self, job: &Job) -> Vec<(&'static str, String)> {
@@ -104,7 +105,8 @@ impl Args {
         options.device = self.device.as_deref().map(read_device).transpose()?;
         (options.dialect, options.ancillas, options.seed) = (self.dialect, self.ancillas, self.flags.seed);
         let (plan, input) = self.flags.read(&self.file, Params::Toy, false)?;
-        let (job, report) = ProgramReport::export(&plan, &input, &options)?;
+        let (job, stats) = Job::export(&plan, &input, &options)?;
+        let report = ProgramReport::new(&job, options.chosen_dialect(), stats);
         warn_of_batch(&job);
         job.save_folder(&self.job, self.force)?;
 
@@ -112,7 +114,7 @@ impl Args {
             (self.job.join(Job::PROGRAM).display().to_string(), serde_json::json!(report));
         json["program"] = program.as_str().into();
         let mut rows = vec![("program", program)];
-        rows.extend(report.rows(&job));
+        rows.extend(report.rows(&job).into_iter().chain(odds_row(report.fault_free_chance)));
         rows.push((
             "next",
             format!("run it, save the results, and `qfhe import {} RESULTS`", self.job.display()),

@@ -19,6 +19,7 @@ mod inspect;
 mod keygen;
 mod output;
 mod paths;
+mod prospects;
 mod report;
 mod run;
 mod status;

@@ -55,7 +55,7 @@ pub(super) fn warn(text: impl Display) {
     tell(format_args!("warning: {text}"));
 }
 
-fn flag(setting: Setting<'_>) -> String {
+pub(super) fn flag(setting: Setting<'_>) -> String {
     let flag = format!("--{}", setting.name.replace('_', "-"));
     match setting.value {
         Some(name) if setting.name == "set" => format!("{flag} {name}=VALUE"),

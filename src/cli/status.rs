@@ -8,9 +8,10 @@ use qfhe::job::status_word;
 use serde_json::json;
 
 use super::cloud::follow;
-use super::output::{Output, printable};
+use super::output::{Output, flag, printable};
+use super::prospects::{merged, waits};
 
-/// Say where a cloud job stands
+/// Say where a cloud job stands, and what it waits for
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  qfhe status job")]
 pub(super) struct Args {
@@ -26,7 +27,11 @@ impl Args {
         let (word, reason) =
             (status_word(&status), if let JobStatus::Failed(reason) = &status { Some(reason) } else { None });
         let json = json!({ "id": id, "backend": order.target.to_string(), "status": word, "reason": reason });
-        let reason = reason.map(|reason| format!(": {reason}")).unwrap_or_default();
-        output.print(&json, || printable(format_args!("Job {} on {}: {word}{reason}", id.0, order.target)))
+        let explained = |reason: &String| Error::Input(order.explain_failure(reason)).to_string_with(flag);
+        let reason = reason.map(|reason| format!(": {}", explained(reason))).unwrap_or_default();
+        let readiness = (status == JobStatus::Queued).then(|| queue.readiness());
+        let waits: String = readiness.iter().flat_map(waits).map(|wait| format!("\n  {wait}")).collect();
+        let text = || printable(format_args!("Job {} on {}: {word}{reason}{waits}", id.0, order.target));
+        output.print(&merged(json, &readiness), text)
     }
 }

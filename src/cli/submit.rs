@@ -10,6 +10,7 @@ use serde_json::json;
 use super::cloud::{self, CloudFlags, Request};
 use super::flags::{self, RunFlags};
 use super::output::{Output, printable};
+use super::prospects::merged;
 
 /// Send an encrypted circuit to a cloud device, without waiting for it
 #[derive(clap::Args)]
@@ -62,7 +63,8 @@ impl Args {
         let Some((CloudJob { folder, order, .. }, _)) = sent else { return Ok(()) };
         let Some(JobId(id)) = order.job_id() else { return Ok(()) };
         let (target, shots, folder) = (order.target.to_string(), order.shots, folder.display().to_string());
-        let json = json!({ "id": id, "backend": target, "shots": shots, "job": folder });
+        let json =
+            merged(json!({ "id": id, "backend": target, "shots": shots, "job": folder }), &order.quote);
         output.print(&json, || {
             printable(format_args!(
                 "Job {id} is with {target}. Get its results with `qfhe fetch {folder} --wait`."

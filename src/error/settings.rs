@@ -2,15 +2,17 @@
 
 /// The settings that take one of a few words, and all others.
 const CHOICES: [&str; 5] = ["params", "gadget", "keys", "client", "dialect"];
-const OTHERS: [&str; 19] = [
+const OTHERS: [&str; 21] = [
     "ancillas",
     "bucket",
     "circuit",
     "device",
     "force",
+    "from",
     "gadgets",
     "ibm_sampler",
     "job",
+    "max_cost",
     "precision",
     "prepare",
     "qubits",

@@ -4,10 +4,12 @@ use std::fs::File;
 use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
 
-use qfhe_backend::{Device, JobId, JobStatus, Queue, Submission};
+use qfhe_backend::{Device, JobId, JobStatus, Queue, Stats, Submission};
 
 use super::export::Job;
+use super::options::ExportOptions;
 use super::order::Order;
+use super::quote::Quote;
 use crate::client::{Input, Outcome};
 use crate::control::Control;
 use crate::error::{Error, JobProblem};
@@ -64,6 +66,22 @@ impl CloudJob {
     pub fn new(folder: impl Into<PathBuf>, mut order: Order, job: Job) -> Self {
         order.key = job.key_identity();
         Self { folder: folder.into(), order, job }
+    }
+
+    /// Compiles for the device, and puts the quote in the order. Nothing is written or sent yet.
+    pub fn compile(
+        folder: impl Into<PathBuf>,
+        mut order: Order,
+        plan: &Plan,
+        input: &Input,
+        device: &Device,
+        seed: Option<u64>,
+    ) -> Result<(Self, Stats), Error> {
+        order.check_fits(device)?;
+        let options = ExportOptions { device: Some(device.clone()), seed, ..ExportOptions::default() };
+        let (job, stats) = Job::export(plan, input, &options)?;
+        order.quote = Quote::new(device, job.forecast(), order.shots);
+        Ok((Self::new(folder, order, job), stats))
     }
 
     /// Opens the folder of a job that was saved or sent.
@@ -138,8 +156,12 @@ impl CloudJob {
         let _lock = self.claim_and_save()?;
         self.order.attempted = true;
         self.order.save(&self.folder)?;
-        let Order { shots, token, .. } = &self.order;
-        let id = queue.submit(Submission { source: self.job.program(), shots: *shots, token })?;
+        let Order { shots, token, quote, .. } = &self.order;
+        let submission = Submission { source: self.job.program(), shots: *shots, token };
+        let id = match quote.max_qpu_seconds {
+            Some(seconds) => queue.submit_within(submission, seconds)?,
+            None => queue.submit(submission)?,
+        };
         self.order.job = Some(id.clone());
         self.order.save(&self.folder).map(|()| id)
     }
@@ -165,7 +187,9 @@ impl CloudJob {
                 }
             }
             JobStatus::Cancelled => JobProblem::Cancelled { id },
-            JobStatus::Failed(reason) => JobProblem::Failed { id, reason },
+            JobStatus::Failed(reason) => {
+                JobProblem::Failed { id, reason: self.order.explain_failure(&reason) }
+            }
             status => JobProblem::Pending { id, status: status_word(&status) },
         };
         Err(Error::job(&self.folder, problem))

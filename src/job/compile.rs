@@ -1,7 +1,9 @@
 //! Writes a batch program in each form that may suit the target, and keeps the cheapest.
 
-use qfhe_backend::{Compiled, Device, Dialect, FeedForward, Recorder, Segment};
+use qfhe_backend::{Compiled, Device, Dialect, FeedForward, Op, Program, Recorder, Segment};
+use rayon::prelude::*;
 
+use super::options::ExportOptions;
 use crate::error::Error;
 use crate::gadget::Scheme;
 use crate::server::batch::{self, Form};
@@ -41,35 +43,67 @@ fn heading(scheme: Scheme, hides_input: bool) -> Segment {
 
 pub(super) fn cheapest(
     evaluator: &mut Evaluator<'_>,
-    dialect: Dialect,
-    device: Option<&Device>,
-    ancillas: Option<u32>,
+    options: &ExportOptions,
+    identity: &str,
     hides_input: bool,
 ) -> Result<(Compiled, BitLayout), Error> {
+    let (dialect, device, ancillas) = (options.chosen_dialect(), options.device.as_ref(), options.ancillas);
+    let [first, second, ..] = *blake3::hash(identity.as_bytes()).as_bytes();
     let is_external = dialect == Dialect::Extern;
     let is_steered = !is_external && batch::steers_by_parities(evaluator.scheme, evaluator.schedule);
-    let compile = |form: Form| {
-        let mut batch = if is_external {
-            external::build(evaluator, form.ancillas)?
-        } else {
-            batch::build(evaluator, form)?
+    // Controlled gates may do less harm than the wait for a branch.
+    let without_branches =
+        device.filter(|it| it.is_calibrated() && it.feed_forward == FeedForward::Branches).map(|it| {
+            let mut device = it.clone();
+            device.feed_forward = FeedForward::None;
+            device
+        });
+    let mut programs = Vec::new();
+    for (device, is_optional) in
+        [(device, false)].into_iter().chain(without_branches.iter().map(|it| (Some(it), true)))
+    {
+        for form in forms(is_steered, dialect, device, ancillas) {
+            let program = record(evaluator, is_external, form, hides_input);
+            let has_branches =
+                |(program, _): &(Program, _)| program.ops.iter().any(|op| matches!(op, Op::If(..)));
+            if !is_optional || program.as_ref().is_ok_and(has_branches) {
+                programs.push((program, device, is_optional));
+            }
+        }
+    }
+    let compile =
+        |(program, device, is_optional): (Result<(Program, BitLayout), Error>, Option<&Device>, bool)| {
+            let compiled = program.and_then(|(program, layout)| match device {
+                Some(_) => Ok((program.compile(dialect, device)?, layout)),
+                None => {
+                    Ok((program.compile_marked(dialect, u16::from_le_bytes([first, second]).into())?, layout))
+                }
+            });
+            (compiled.is_ok() || !is_optional).then_some(compiled)
         };
-        // The recorder is the back end here: it opens the preparations into the program's text.
-        let mut recorder = Recorder::new();
-        heading(evaluator.scheme, hides_input).run_on(&mut recorder)?;
-        batch.segment.run_on(&mut recorder)?;
-        Ok((recorder.into_program(batch.registers, batch.externs).compile(dialect, device)?, batch.layout))
+    let cost = |(Compiled { stats, forecast, .. }, _): &(Compiled, BitLayout)| {
+        (forecast.fault_free_chance.map(|chance| -chance), stats.two_qubit_gates, stats.feed_forward)
     };
-    let cost =
-        |(compiled, _): &(Compiled, BitLayout)| (compiled.stats.two_qubit_gates, compiled.stats.feed_forward);
     let better = |best, next| match (best, next) {
         (Ok(best), Ok(next)) if cost(&next) < cost(&best) => Ok(next),
         (Ok(best), _) => Ok(best),
         (Err(_), next) => next,
     };
-    forms(is_steered, dialect, device, ancillas)
-        .into_iter()
-        .map(compile)
-        .reduce(better)
-        .expect("there is a form")
+    let compiled: Vec<_> = programs.into_par_iter().filter_map(compile).collect();
+    compiled.into_iter().reduce(better).expect("there is a form")
+}
+
+fn record(
+    evaluator: &mut Evaluator<'_>,
+    is_external: bool,
+    form: Form,
+    hides_input: bool,
+) -> Result<(Program, BitLayout), Error> {
+    let mut batch =
+        if is_external { external::build(evaluator, form.ancillas)? } else { batch::build(evaluator, form)? };
+    // The recorder is the back end here: it opens the preparations into the program's text.
+    let mut recorder = Recorder::new();
+    heading(evaluator.scheme, hides_input).run_on(&mut recorder)?;
+    batch.segment.run_on(&mut recorder)?;
+    Ok((recorder.into_program(batch.registers, batch.externs), batch.layout))
 }

@@ -4,9 +4,10 @@ use std::fmt;
 use std::io::Write;
 use std::path::Path;
 
-use qfhe_backend::{Device, Dialect, Readout, Stats};
+use qfhe_backend::{Forecast, Readout, Shots, Stats, Tool};
 use serde::{Deserialize, Serialize};
 
+use super::options::ExportOptions;
 use super::order::Order;
 use crate::client::{Input, Outcome, Padding, Source};
 use crate::control::Control;
@@ -19,27 +20,6 @@ use crate::protocol::{Cost, Plan, Seeds};
 use crate::server::external::Answers;
 use crate::server::layout::BitLayout;
 use crate::server::{self, Evaluator};
-
-/// How to export. Start from `ExportOptions::default()` and set fields.
-#[derive(Clone, Debug, Default)]
-#[non_exhaustive]
-pub struct ExportOptions {
-    /// Whose OpenQASM to write. By default it is the device's, or else Qiskit's.
-    pub dialect: Option<Dialect>,
-    /// The device to route for.
-    pub device: Option<Device>,
-    /// How many qubits BB84 leaves take turns on. By default it is one, or two if that is cheaper on the device.
-    pub ancillas: Option<u32>,
-    /// Makes the export repeatable, and so its keys and pads predictable.
-    pub seed: Option<u64>,
-}
-
-impl ExportOptions {
-    /// The dialect that will be written.
-    pub fn chosen_dialect(&self) -> Dialect {
-        self.dialect.or(self.device.as_ref().map(Dialect::of)).unwrap_or(Dialect::Qasm3)
-    }
-}
 
 /// The first record of a job's secrets. The second is its [`Readout`], as JSON, and the third
 /// says whether the program hides its input.
@@ -59,6 +39,19 @@ pub struct Job {
     secrets: Secrets,
     readout: Readout,
     hides_input: bool,
+    /// It is not stored.
+    forecast: Forecast,
+}
+
+/// What [`Job::import_from`] gives.
+#[derive(Debug)]
+#[non_exhaustive]
+pub struct Imported {
+    /// The decrypted results.
+    pub outcome: Outcome,
+    /// What the user should be told, if the order of the bits had to be assumed or the marker bits are wrong.
+    /// It is an [`Error`] so that it can name a [`Setting`](crate::Setting) as those do.
+    pub doubt: Option<Error>,
 }
 
 impl Job {
@@ -80,19 +73,17 @@ impl Job {
         let source = key.source(plan, input, seeds.encryption())?;
         let hides_input = plan.gadgets() == 0 && source.is_classical() && options.seed.is_none();
 
-        let (levels, dialect) = (key.publisher(salt.clone()), options.chosen_dialect());
+        let levels = key.publisher(salt.clone());
         let mut evaluator = Evaluator::new(plan.scheme, plan.schedule(), &levels, &source);
-        let (compiled, layout) = super::compile::cheapest(
-            &mut evaluator,
-            dialect,
-            options.device.as_ref(),
-            options.ancillas,
-            hides_input,
-        )?;
+        let (compiled, layout) =
+            super::compile::cheapest(&mut evaluator, options, &key.identity(), hides_input)?;
         drop(evaluator);
         let secrets =
             Secrets { source, salt, schedule: plan.schedule().clone(), layout, program: compiled.source };
-        Ok((Self { secrets, readout: compiled.readout, hides_input }, compiled.stats))
+        Ok((
+            Self { secrets, readout: compiled.readout, hides_input, forecast: compiled.forecast },
+            compiled.stats,
+        ))
     }
 
     /// The OpenQASM text.
@@ -114,6 +105,11 @@ impl Job {
     /// the input is bits, and no seed was given: the text then has the bits only XORed with a random pad.
     pub fn hides_input(&self) -> bool {
         self.hides_input
+    }
+
+    /// What to expect of it on the device that it has just been exported for. A job that was read back has none.
+    pub fn forecast(&self) -> Forecast {
+        self.forecast
     }
 
     /// Whether it is an encryption of this input for this plan.
@@ -170,7 +166,7 @@ impl Job {
             serde_json::from_str(&reader.record::<String>(1, |_| true)?).map_err(|_| reader.altered())?;
         // Version 1 wrote the plain input and then its pads.
         let hides_input = reader.version > 1 && reader.record(2, |_| true)?;
-        Ok(Self { secrets, readout, hides_input })
+        Ok(Self { secrets, readout, hides_input, forecast: Forecast::default() })
     }
 
     fn evaluate<T>(&self, work: impl FnOnce(&mut Evaluator<'_>) -> Result<T, Error>) -> Result<T, Error> {
@@ -181,8 +177,13 @@ impl Job {
     /// Does each shot's key updates from the program's results, and decrypts. `docs/export.md` lists
     /// the forms that results may have.
     pub fn import(&self, results: &str) -> Result<Outcome, Error> {
+        self.import_from(results, None).map(|imported| imported.outcome)
+    }
+
+    /// As [`Self::import`], for results that this tool wrote, if that is known.
+    pub fn import_from(&self, results: &str, tool: Option<Tool>) -> Result<Imported, Error> {
         let Secrets { source, schedule, layout, .. } = &self.secrets;
-        let shots = self.readout.read(results, self.program())?;
+        let Shots { counts: shots, doubt, .. } = self.readout.read_from(results, self.program(), tool)?;
         let mut decryptor =
             source.key().decryptor(self.scheme().output_level(schedule), &schedule.register_widths);
         let (bits, counts): (Vec<&[bool]>, Vec<u64>) =
@@ -190,7 +191,8 @@ impl Job {
         let mut counts = counts.into_iter();
         let count = |result| decryptor.add(&result, counts.next().unwrap_or(0));
         self.evaluate(|evaluator| server::batch::replay(evaluator, layout, &bits, count))?;
-        Ok(decryptor.finish(source.receipt().as_ref()))
+        let doubt = doubt.map(|doubt| qfhe_backend::Error::Invalid(doubt).into());
+        Ok(Imported { outcome: decryptor.finish(source.receipt().as_ref()), doubt })
     }
 
     /// Acts as the co-processor for one shot of a program in the `extern` dialect. `exchange` gives the

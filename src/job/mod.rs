@@ -11,10 +11,14 @@
 mod cloud;
 mod compile;
 mod export;
+mod options;
 mod order;
+mod quote;
 
 pub use cloud::{CloudJob, status_word};
-pub use export::{ExportOptions, Job};
+pub use export::{Imported, Job};
+pub use options::ExportOptions;
 pub use order::{Order, Target};
+pub use quote::{Quote, noise_warning};
 
 pub use crate::server::external::Answers;

@@ -8,6 +8,7 @@ use std::str::FromStr;
 use qfhe_backend::{JobId, Queue};
 use serde::{Deserialize, Serialize};
 
+use super::quote::Quote;
 use crate::error::{Error, FileProblem, JobProblem};
 use crate::fhe::Seed;
 use crate::files::{self, Audience, FORMAT_VERSION};
@@ -63,6 +64,9 @@ pub struct Order {
     pub ibm_sampler: bool,
     /// For Braket: the S3 bucket for results, in place of the account's default.
     pub bucket: Option<String>,
+    /// The price and the odds, as they were when the job was compiled.
+    #[serde(default)]
+    pub quote: Quote,
     /// The identity of the job's key.
     pub(super) key: String,
     /// The service knows every attempt at this job by it.
@@ -80,6 +84,7 @@ impl Order {
             shots,
             ibm_sampler: false,
             bucket: None,
+            quote: Quote::default(),
             key: String::new(),
             token: format!("qfhe-{}", Seed::new(None).identity()),
             attempted: false,
@@ -145,6 +150,30 @@ impl Order {
                 Err(Error::Input("[ibm_sampler] is for IBM; leave it out".into()))
             }
             _ => Ok(()),
+        }
+    }
+
+    /// A warning, if results are to go to a bucket that Braket cannot write to unless it has been allowed.
+    pub fn bucket_warning(&self) -> Option<String> {
+        let bucket = self.bucket.clone().or_else(|| std::env::var("AMZN_BRAKET_OUT_S3_BUCKET").ok())?;
+        let is_at_risk = matches!(self.target, Target::Braket(_))
+            && !bucket.is_empty()
+            && !bucket.starts_with("amazon-braket-");
+        is_at_risk.then(|| {
+            format!(
+                "by default Braket's role can write only to buckets named amazon-braket-*, so the results may never \
+                 reach {bucket:?}; use such a name, or let the role write there"
+            )
+        })
+    }
+
+    /// The service's reason for a job's failure, with what may be worth trying.
+    pub fn explain_failure(&self, reason: &str) -> String {
+        match self.target {
+            Target::Ibm(_) if !self.ibm_sampler && !reason.contains("too long") => {
+                format!("{reason} (IBM's Executor is a beta, so [ibm_sampler] may run what it does not)")
+            }
+            _ => reason.into(),
         }
     }
 

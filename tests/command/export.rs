@@ -40,6 +40,9 @@ fn what_one_program_cannot_hold_is_refused_and_leaves_nothing() {
     sandbox.refuses("export t_gate.qasm --job job", "--force");
 }
 
+/// The marker bits in a program for no device.
+const MARKERS: usize = 10;
+
 #[test]
 fn a_full_size_gadget_exports_with_its_warning() {
     let sandbox = Sandbox::new();
@@ -47,7 +50,7 @@ fn a_full_size_gadget_exports_with_its_warning() {
         text(&sandbox.succeeds("export t_gate.qasm --params std128 --gadget claw --job job").stderr)
             .contains("hides nothing")
     );
-    assert_eq!(text(&sandbox.read("job/program.qasm")).matches("= measure").count(), 40_961 + 1);
+    assert_eq!(text(&sandbox.read("job/program.qasm")).matches("= measure").count(), 40_961 + 1 + MARKERS);
 }
 
 #[test]
@@ -55,7 +58,7 @@ fn leaves_share_one_ancilla_unless_more_are_asked_for() {
     let sandbox = Sandbox::new();
     for (flags, qubits) in [("", 4), ("--ancillas 10", 13), ("--ancillas 5000", 1027)] {
         let report = sandbox.json(&format!("export toffoli.qasm --params std128 --job job --force {flags}"));
-        assert_eq!([&report["qubits"], &report["measurements"]], [qubits, 4 * 1024 + 3]);
+        assert_eq!([&report["qubits"], &report["measurements"]], [qubits, 4 * 1024 + 3 + MARKERS]);
     }
     sandbox.refuses("export toffoli.qasm --job other --ancillas 2 --gadget claw", "arrives whole");
 }

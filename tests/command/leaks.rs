@@ -94,7 +94,9 @@ fn a_program_without_gadgets_has_the_same_distribution_of_texts_for_every_input(
                 sandbox.succeeds(&format!(
                     "export c.qasm --input {input} --dialect {dialect} --job job --force"
                 ));
-                *texts.entry(sandbox.read("job/program.qasm")).or_insert(0) += 1;
+                // The marker bits, which end the text, come from the key alone.
+                let program = text(&sandbox.read("job/program.qasm"));
+                *texts.entry(program.split("// MARKERS").next().unwrap().to_owned()).or_insert(0) += 1;
             }
             // There is one text for each value of the bits XOR their pads, and each is expected 30 times.
             assert!(
@@ -122,7 +124,7 @@ fn the_input_is_called_hidden_only_where_it_is() {
         let export = sandbox.succeeds(&format!("export {flags} --job job --force --json"));
         let report: Value = serde_json::from_slice(&export.stdout).unwrap();
         sandbox.write("shots", "0".repeat(report["measurements"].as_u64().unwrap() as usize));
-        let import = sandbox.succeeds("import job shots");
+        let import = sandbox.succeeds("import job shots --from qiskit");
         assert_eq!(report["hides_input"], is_hidden, "{flags}");
         for said in [export.stderr, import.stderr, sandbox.read("job/program.qasm")].map(|bytes| text(&bytes))
         {

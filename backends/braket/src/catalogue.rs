@@ -1,15 +1,17 @@
 //! The devices, and what each can do.
 
 use std::collections::BTreeMap;
+use std::time::UNIX_EPOCH;
 
-use qfhe_backend::{Device, Error};
-use qfhe_http::DeviceSummary;
+use qfhe_backend::{Device, Error, Obstacle, Readiness};
+use qfhe_http::{DeviceSummary, Request};
 use serde::Deserialize;
 use serde_json::{Value, json};
 
 use crate::names::{Arn, Region};
 use crate::session::Session;
 use crate::settings::Service;
+use crate::windows;
 
 #[derive(Deserialize)]
 #[serde(rename_all = "camelCase")]
@@ -57,6 +59,33 @@ pub(crate) fn device(session: &Session, device: &Arn) -> Result<Device, Error> {
         other => other,
     })
     .map_err(|error| session.client.explain(&format!("use {}", device.text), error))
+}
+
+pub(crate) fn readiness(session: &Session, device: &Arn) -> Readiness {
+    let record =
+        session.call(Service::Braket, &device.region, "GET", &["device", &device.text]).and_then(|call| {
+            let call = call.with(|request| Request { patience: Some(qfhe_http::GLANCE), ..request });
+            let goal = format!("read the status of {}", device.last_part());
+            session.client.once(&goal, || session.read::<Record>(session.send(&call)?))
+        });
+    let mut readiness = Readiness::default();
+    match record {
+        Ok(record) => {
+            readiness.queue_length = record.queue_length();
+            readiness.obstacles.extend(match record.device_status.as_str() {
+                "OFFLINE" | "RETIRED" => Some(Obstacle::Offline),
+                "PAUSED" => Some(Obstacle::Paused),
+                _ => None,
+            });
+            let (capabilities, now) =
+                (record.capabilities().unwrap_or_default(), UNIX_EPOCH.elapsed().unwrap_or_default());
+            readiness
+                .obstacles
+                .extend(windows::closure(&capabilities["service"]["executionWindows"], now.as_secs()));
+        }
+        Err(error) => readiness.failed_look_ups.push(error.to_string()),
+    }
+    readiness
 }
 
 pub(crate) fn description(session: &Session, device: &Arn) -> Result<String, Error> {

@@ -20,10 +20,11 @@ mod session;
 mod settings;
 mod storage;
 mod tasks;
+mod windows;
 
 use std::fmt;
 
-use qfhe_backend::{Backend, Device, Error, JobId, JobStatus, Mode, Queue, Submission};
+use qfhe_backend::{Backend, Device, Error, JobId, JobStatus, Mode, Queue, Readiness, Submission};
 pub use qfhe_http::{DeviceSummary, Environment};
 
 use names::{Arn, Region};
@@ -97,6 +98,10 @@ impl Queue for Braket {
         qfhe_http::check_submission(submission)?;
         let bucket = self.bucket.as_deref().map(names::Bucket::parse).transpose()?;
         tasks::submit(&self.session, &self.device, bucket, submission)
+    }
+
+    fn readiness(&self) -> Readiness {
+        catalogue::readiness(&self.session, &self.device)
     }
 
     fn find(&self, token: &str) -> Result<Option<JobId>, Error> {

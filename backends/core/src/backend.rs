@@ -3,7 +3,7 @@
 use num_complex::Complex64;
 use serde::{Deserialize, Serialize};
 
-use crate::{Access, Device, Error, Qubit, Segment};
+use crate::{Access, Device, Error, Qubit, Readiness, Segment};
 
 /// Something that runs gates and returns outcomes.
 pub trait Backend: Sync {
@@ -102,6 +102,16 @@ pub trait Queue: Sync {
 
     /// Makes the job, or returns the job that an earlier attempt with the same token made.
     fn submit(&self, submission: Submission<'_>) -> Result<JobId, Error>;
+
+    /// As [`Self::submit`], and asks the service to stop the job once it has taken so many seconds of the device's time.
+    fn submit_within(&self, submission: Submission<'_>, _seconds: u64) -> Result<JobId, Error> {
+        self.submit(submission)
+    }
+
+    /// What a job would wait for now. This is only advice, so it asks once, and never fails.
+    fn readiness(&self) -> Readiness {
+        Readiness::default()
+    }
 
     /// The job that an attempt with this token made, if the service lists one. It never makes a job.
     fn find(&self, token: &str) -> Result<Option<JobId>, Error>;

@@ -35,9 +35,18 @@ impl SlotStep {
         };
         slots.into_iter().flatten()
     }
+
+    /// Whether it must come after one of these measurements.
+    fn needs_any(mut self, measurements: &[Self]) -> bool {
+        measurements.iter().any(|&measurement| match (measurement, self) {
+            (Self::Measure(_, bit), Self::If(condition)) => condition.bits().any(|(tested, _)| tested == bit),
+            (Self::Measure(slot, _), _) => self.slots_mut().any(|used| *used == slot),
+            _ => false,
+        })
+    }
 }
 
-#[derive(Debug, Default, PartialEq)]
+#[derive(Clone, Debug, Default, PartialEq)]
 pub(crate) struct Steps {
     pub steps: Vec<SlotStep>,
     /// The most slots that are in use at once.
@@ -45,6 +54,29 @@ pub(crate) struct Steps {
 }
 
 impl Steps {
+    /// Puts off each measurement until something needs it, or until `most` are waiting, and then makes all that
+    /// wait at once. Until then its qubit can be moved out of the way, which is far quicker than a reset.
+    pub(crate) fn measuring_late(self, most: usize) -> Self {
+        let (mut steps, mut waiting) = (Vec::with_capacity(self.steps.len()), Vec::<SlotStep>::new());
+        for (index, &step) in self.steps.iter().enumerate() {
+            // No measurement may go into a branch, so the whole of one is looked at when it opens.
+            let length = match step {
+                SlotStep::If(_) => {
+                    self.steps[index..].iter().take_while(|it| **it != SlotStep::EndIf).count()
+                }
+                _ => 1,
+            };
+            if waiting.len() >= most
+                || self.steps[index..index + length].iter().any(|it| it.needs_any(&waiting))
+            {
+                steps.append(&mut waiting);
+            }
+            if matches!(step, SlotStep::Measure(..)) { &mut waiting } else { &mut steps }.push(step);
+        }
+        steps.append(&mut waiting);
+        Self { steps, ..self }
+    }
+
     /// Releases each slot after its last use, and hands its number on.
     pub(crate) fn reusing_slots(mut self) -> Self {
         let mut last_use = vec![0; self.slots];

@@ -89,6 +89,14 @@ impl Client {
         Err(self.explain(goal, error))
     }
 
+    /// As [`Self::retry`], but a setback is final.
+    pub fn once<T>(&self, goal: &str, mut attempt: impl FnMut() -> Result<T, Failure>) -> Result<T, Error> {
+        self.retry(goal, || match attempt() {
+            Err(Failure::Passing(setback)) => Err(Error::Failed(setback.cause).into()),
+            other => other,
+        })
+    }
+
     /// Puts the goal before an error's text, and takes any credentials out of it.
     pub fn explain(&self, goal: &str, error: Error) -> Error {
         let text = self.secrets.hide(&format!("cannot {goal}: {error}")).replace(char::is_control, " ");

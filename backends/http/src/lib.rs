@@ -28,6 +28,9 @@ pub use secrets::Secrets;
 pub use transport::{Request, Route, TimeLimits, block_on, causes, exchange};
 pub use url::Url;
 
+/// How long a service may stay silent when it is asked only for advice.
+pub const GLANCE: std::time::Duration = std::time::Duration::from_secs(10);
+
 /// One line of a service's list of devices.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct DeviceSummary {

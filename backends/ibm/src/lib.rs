@@ -11,19 +11,20 @@
 //! ```
 //!
 //! `account` finds the credentials and `addresses` the hosts. `session` signs in and sends requests.
-//! `catalogue` reads devices, `submit` makes a job at most once, and `jobs` follows it.
+//! `catalogue` reads devices, `readiness` says what a job would wait for, `submit` makes a job at most once, and `jobs` follows it.
 
 mod account;
 mod addresses;
 mod catalogue;
 mod jobs;
+mod readiness;
 mod session;
 mod submit;
 
 use std::fmt;
 use std::sync::{Mutex, PoisonError};
 
-use qfhe_backend::{Backend, Device, Error, JobId, JobStatus, Mode, Queue, Submission};
+use qfhe_backend::{Backend, Device, Error, JobId, JobStatus, Mode, Queue, Readiness, Submission};
 pub use qfhe_http::{DeviceSummary, Environment};
 
 use session::Session;
@@ -78,6 +79,20 @@ impl Ibm {
     pub fn description(&self) -> Result<String, Error> {
         catalogue::description(&self.session, &self.device_name)
     }
+
+    fn submit_once(&self, submission: Submission<'_>, most_seconds: Option<u64>) -> Result<JobId, Error> {
+        qfhe_http::check_submission(submission)?;
+        let mut unused_token = self.unused_token.lock().unwrap_or_else(PoisonError::into_inner);
+        let may_exist = unused_token.take_if(|token| token == submission.token).is_none();
+        submit::at_most_once(
+            &self.session,
+            &self.device_name,
+            self.primitive,
+            submission,
+            most_seconds,
+            may_exist,
+        )
+    }
 }
 
 /// The devices that the account's instance may use.
@@ -115,10 +130,15 @@ impl Queue for Ibm {
     }
 
     fn submit(&self, submission: Submission<'_>) -> Result<JobId, Error> {
-        qfhe_http::check_submission(submission)?;
-        let mut unused_token = self.unused_token.lock().unwrap_or_else(PoisonError::into_inner);
-        let may_exist = unused_token.take_if(|token| token == submission.token).is_none();
-        submit::at_most_once(&self.session, &self.device_name, self.primitive, submission, may_exist)
+        self.submit_once(submission, None)
+    }
+
+    fn submit_within(&self, submission: Submission<'_>, seconds: u64) -> Result<JobId, Error> {
+        self.submit_once(submission, Some(seconds))
+    }
+
+    fn readiness(&self) -> Readiness {
+        readiness::look_up(&self.session, &self.device_name)
     }
 
     fn find(&self, token: &str) -> Result<Option<JobId>, Error> {

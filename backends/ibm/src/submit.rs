@@ -76,11 +76,16 @@ pub(crate) fn at_most_once(
     device_name: &str,
     primitive: Primitive,
     submission: Submission<'_>,
+    most_seconds: Option<u64>,
     mut may_exist: bool,
 ) -> Result<JobId, Error> {
     let tag = tag_of(submission.token);
     let (program, parameters) = primitive.id_and_parameters(submission);
-    let body = json!({ "program_id": program, "backend": device_name, "tags": [tag], "params": parameters });
+    let mut body =
+        json!({ "program_id": program, "backend": device_name, "tags": [tag], "params": parameters });
+    if let Some(seconds) = most_seconds {
+        body["cost"] = seconds.into();
+    }
     let request =
         Request { patience: Some(POST_PATIENCE), ..session.request("POST", &["jobs"])?.json(&body) };
     session.client.retry(&format!("submit the job to {device_name}"), || {

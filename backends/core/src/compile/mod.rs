@@ -6,12 +6,15 @@
 
 mod conditions;
 mod defer;
+mod markers;
 
 use crate::check::{self, Bounds};
 use crate::circuit::{Circuit, fit};
 use crate::listing::Listing;
-use crate::print::Printer;
-use crate::{Device, Dialect, Error, FeedForward, NativeGates, Op, Program, Readout, Stats, native};
+use crate::print::{Printer, Statement};
+use crate::{
+    Device, Dialect, Error, FeedForward, Forecast, NativeGates, Op, Program, Readout, Stats, native,
+};
 
 /// A program in some dialect.
 #[derive(Clone, Debug, PartialEq)]
@@ -23,6 +26,8 @@ pub struct Compiled {
     pub readout: Readout,
     /// Its size.
     pub stats: Stats,
+    /// What to expect of it on the device.
+    pub forecast: Forecast,
 }
 
 impl Program {
@@ -75,8 +80,32 @@ impl Program {
         Printer::new(dialect, circuit.qubits, &listing.registers)
             .program(&mut text, &remarks(&circuit, dialect, device), &listing.statements, self)
             .map_err(|error| Error::Failed(format!("cannot write the program: {error}")))?;
-        Ok(Compiled { source: String::from_utf8_lossy(&text).into_owned(), readout: listing.readout, stats })
+        let source = String::from_utf8_lossy(&text).into_owned();
+        device.map_or(Ok(()), |device| check_limits(&source, &listing.statements, device))?;
+        let forecast = device.map(|device| Forecast::of(&listing.statements, device)).unwrap_or_default();
+        Ok(Compiled { source, readout: listing.readout, stats, forecast })
     }
+}
+
+fn check_limits(source: &str, statements: &[Statement], device: &Device) -> Result<(), Error> {
+    let is_gate =
+        |it: &&Statement| it.qubits().next().is_some() && !matches!(it, Statement::Op(Op::Measure(..)));
+    let gates = statements.iter().filter(is_gate).count();
+    let bytes = source.len() + source.matches(['\n', '"', '\\']).count();
+    let excess = match (device.limits.gates, device.limits.bytes) {
+        (Some(most), _) if gates > most => {
+            format!("has {gates} gates, and {} takes at most {most}", device.name)
+        }
+        (_, Some(most)) if bytes > most => {
+            format!(
+                "takes {:.1} MB, and Braket takes at most {:.0} MB",
+                bytes as f64 / 1e6,
+                most as f64 / 1e6
+            )
+        }
+        _ => return Ok(()),
+    };
+    Err(Error::Unsupported(format!("this program {excess}; use a smaller circuit, or another device")))
 }
 
 /// What a reader should know of how the program was compiled.

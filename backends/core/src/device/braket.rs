@@ -5,7 +5,10 @@ use std::collections::BTreeSet;
 use serde::Deserialize;
 use serde_json::Value;
 
-use super::{MOST_QUBITS, items, lists, printable, probability, qubit_count, unreadable};
+use super::physics::{Calibration, Durations, QubitQuality};
+use super::{
+    MOST_QUBITS, Price, SizeLimits, items, lists, printable, probability, qubit_count, seconds, unreadable,
+};
 use crate::{Device, Error, FeedForward, NativeGates};
 
 /// All that the `braket` dialect uses on a device with no feed-forward.
@@ -13,13 +16,31 @@ const ORDINARY_GATES: [&str; 9] = ["x", "y", "z", "h", "s", "si", "rz", "cnot", 
 
 /// One of Garnet's two feed-forward groups, which its capabilities do not give. The rest are the other.
 const GARNET_GROUP: [u32; 6] = [8, 13, 14, 15, 18, 19];
-const GARNET_QUBITS: u32 = 20;
+/// Neighbours in this picture are coupled. 0 is a gap.
+const GARNET_LATTICE: [[u32; 5]; 5] =
+    [[0, 1, 2, 0, 0], [3, 4, 5, 6, 7], [8, 9, 10, 11, 12], [13, 14, 15, 16, 17], [0, 18, 19, 20, 0]];
+
+/// IQM's descriptions give no durations, so these are assumed. Its feed-forward is costed as a whole.
+const IQM_DURATIONS: Durations = Durations {
+    one_qubit: 40e-9,
+    two_qubit: 40e-9,
+    measurement: 0.0,
+    reset: 0.0,
+    feed_forward: 0.0,
+    are_serial: false,
+};
+
+/// What Braket adds to each task on a QPU. No description says so.
+const DOLLARS_A_TASK: f64 = 0.30;
+/// Braket takes an action of 5 MB, of which its header needs a little.
+const MOST_BYTES: usize = 5_000_000 - 100;
+const MOST_GATES_ON_IONQ: usize = 2_000;
 
 impl Device {
     /// Reads the `deviceCapabilities` of Braket's reply to GetDevice, parsed or still in a string.
     /// Broken qubits and couplers are left out.
     pub fn from_braket(name: &str, capabilities: &Value) -> Result<Self, Error> {
-        let name = &printable(name);
+        let (given_name, name) = (name.trim().to_lowercase(), &printable(name));
         let parsed: Option<Value> = (capabilities.as_str().map(serde_json::from_str).transpose())
             .map_err(|error| unreadable(format!("`deviceCapabilities` is not valid JSON: {error}")))?;
         let capabilities = parsed.as_ref().unwrap_or(capabilities);
@@ -29,20 +50,36 @@ impl Device {
         let shots = shots.map(|(least, most)| least.max(1)..=most).filter(|shots| !shots.is_empty());
         let shots =
             shots.ok_or_else(|| unreadable("`service.shotsRange` is not a range of whole numbers"))?;
-        let mut device = Self { feed_forward: FeedForward::None, shots, ..Self::ideal(name, count) };
+        let is_ionq =
+            capabilities["braketSchemaHeader"]["name"].as_str().is_some_and(|name| name.contains("ionq"));
+        let mut device = Self {
+            feed_forward: FeedForward::None,
+            shots,
+            price: price(&capabilities["service"]["deviceCost"]),
+            limits: SizeLimits { bytes: Some(MOST_BYTES), gates: is_ionq.then_some(MOST_GATES_ON_IONQ) },
+            ..Self::ideal(name, count)
+        };
 
         let native = |gate| lists(&paradigm["nativeGateSet"], gate);
         if native("prx") && native("cz") {
             device.native_gates = NativeGates::Iqm;
             read_chip(&mut device, capabilities)?;
             // On a device whose groups are unknown, only deferred measurement is sure to be accepted.
-            let garnet = name.to_lowercase().contains("garnet") || count == GARNET_QUBITS;
+            let garnet = if given_name.is_empty() {
+                is_laid_out_as_garnet(&device)
+            } else {
+                given_name.contains("garnet")
+            };
             if garnet && native("cc_prx") && native("measure_ff") {
                 let qubits = device.qubits.iter().map(|&(qubit, _)| qubit);
                 let (one, other) = qubits.partition(|qubit| GARNET_GROUP.contains(qubit));
                 device.feed_forward = FeedForward::OneSource(vec![one, other]);
             }
-            return device.without_faults();
+            device.durations = Some(IQM_DURATIONS);
+            let qubits: Vec<u32> = device.qubits.iter().map(|&(qubit, _)| qubit).collect();
+            let qualities =
+                qubits.into_iter().filter_map(|qubit| Some((qubit, iqm_quality(capabilities, qubit)?)));
+            return Ok(device.without_faults()?.calibrated(qualities));
         }
 
         let supported = &capabilities["action"]["braket.ir.openqasm.program"]["supportedOperations"];
@@ -53,8 +90,63 @@ impl Device {
                 missing.join(", ")
             )));
         }
+        if is_ionq {
+            (device.durations, device.calibration) = ion_trap(&capabilities["provider"]).unzip();
+        }
         Ok(device)
     }
+}
+
+fn price(cost: &Value) -> Option<Price> {
+    let dollars = cost["price"].as_f64().filter(|dollars| *dollars >= 0.0)?;
+    match cost["unit"].as_str()? {
+        "shot" => Some(Price::PerShot { shot: dollars, job: DOLLARS_A_TASK }),
+        "minute" => Some(Price::PerMinute(dollars)),
+        _ => None,
+    }
+}
+
+/// Bare capabilities have no name to go by.
+fn is_laid_out_as_garnet(device: &Device) -> bool {
+    let place = |qubit: u32| GARNET_LATTICE.as_flattened().iter().position(|&it| it == qubit && it > 0);
+    let are_neighbours = |&(a, b, _): &(u32, u32, _)| {
+        place(a).zip(place(b)).is_some_and(|(a, b)| (a / 5).abs_diff(b / 5) + (a % 5).abs_diff(b % 5) == 1)
+    };
+    device.qubits.len() == 20 && !device.coupling.is_empty() && device.coupling.iter().all(are_neighbours)
+}
+
+fn iqm_quality(capabilities: &Value, qubit: u32) -> Option<QubitQuality> {
+    let key = qubit.to_string();
+    let standard = &capabilities["standardized"]["oneQubitProperties"][&key];
+    let vendor = &capabilities["provider"]["properties"]["one_qubit"][&key];
+    let is_of_gates = |entry: &&Value| {
+        entry["fidelityType"]["name"].as_str().is_some_and(|name| name.contains("BENCHMARKING"))
+    };
+    let fidelity = items(&standard["oneQubitFidelity"])
+        .iter()
+        .find(is_of_gates)
+        .map_or(&vendor["f1Q_simultaneous_RB"], |it| &it["fidelity"]);
+    let [t1, t2] = ["T1", "T2"].map(|name| seconds(&standard[name]).or_else(|| vendor[name].as_f64()));
+    QubitQuality::new(probability(fidelity).map(|fidelity| 1.0 - fidelity), t1, t2)
+}
+
+/// IonQ gives one set of figures for all its qubits.
+fn ion_trap(vendor: &Value) -> Option<(Durations, Calibration)> {
+    let error = |name: &str| probability(&vendor["fidelity"][name]["mean"]).map(|fidelity| 1.0 - fidelity);
+    let time = |name: &str| vendor["timing"][name].as_f64().filter(|time| *time >= 0.0);
+    let durations = Durations {
+        one_qubit: time("1Q")?,
+        two_qubit: time("2Q")?,
+        measurement: time("readout")?,
+        reset: 0.0,
+        feed_forward: 0.0,
+        are_serial: true,
+    };
+    let quality = QubitQuality::new(error("1Q"), time("T1"), time("T2"))?;
+    Some((
+        durations,
+        Calibration::new([(0, quality)].into(), error("2Q").into_iter(), error("spam").into_iter())?,
+    ))
 }
 
 /// Reads the qubits' numbers, their coupling and their calibration.

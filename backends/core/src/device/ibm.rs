@@ -5,10 +5,24 @@ use std::collections::HashMap;
 use serde::Deserialize;
 use serde_json::Value;
 
-use super::{BROKEN, items, lists, printable, probability, qubit_count, unreadable};
+use super::physics::{Durations, QubitQuality, median};
+use super::{BROKEN, Price, items, lists, printable, probability, qubit_count, seconds, unreadable};
 use crate::{Device, Error, FeedForward, NativeGates};
 
 const MOST_SHOTS: u64 = 10_000_000;
+
+/// Heron's, for what a description leaves out. None gives the delay of feed-forward, so that is an assumption.
+const USUAL: Durations = Durations {
+    one_qubit: 32e-9,
+    two_qubit: 68e-9,
+    measurement: 2.3e-6,
+    reset: 2.3e-6,
+    feed_forward: 0.6e-6,
+    are_serial: false,
+};
+const USUAL_SECONDS_BETWEEN_SHOTS: f64 = 250e-6;
+/// For loading the job.
+const SECONDS_A_JOB: f64 = 2.0;
 
 impl Device {
     /// Reads IBM's replies to `/backends/NAME/configuration` and, for the calibration,
@@ -40,8 +54,47 @@ impl Device {
         let branches = lists(&configuration["supported_features"], "dynamic_circuits")
             && ["if_else", "reset"].iter().all(|name| lists(&configuration["supported_instructions"], name));
         let feed_forward = if branches { FeedForward::Branches } else { FeedForward::None };
-        Self { name, qubits, coupling, native_gates, feed_forward, shots: 1..=MOST_SHOTS }.without_faults()
+        let between_shots =
+            configuration["default_rep_delay"].as_f64().filter(|delay| (0.0..1e6).contains(delay));
+        let between_shots =
+            between_shots.map_or(USUAL_SECONDS_BETWEEN_SHOTS, |microseconds| microseconds * 1e-6);
+        let device = Self {
+            qubits,
+            coupling,
+            native_gates,
+            feed_forward,
+            shots: 1..=MOST_SHOTS,
+            price: Some(Price::DeviceTime { between_shots, job: SECONDS_A_JOB }),
+            durations: Some(durations(properties, pair_gate)),
+            ..Self::ideal(name, 0)
+        };
+        let quality = |qubit: u32| {
+            let [t1, t2] = ["T1", "T2"].map(|name| seconds_in(&properties["qubits"][qubit as usize], name));
+            Some((qubit, QubitQuality::new(gate_error("sx", &[qubit]), t1, t2)?))
+        };
+        Ok(device.without_faults()?.calibrated((0..count).filter_map(quality)))
     }
+}
+
+fn durations(properties: &Value, pair_gate: &str) -> Durations {
+    let of_gate = |name: &str| {
+        let gates = items(&properties["gates"]).iter().filter(|gate| gate["gate"] == name);
+        median(gates.filter_map(|gate| seconds_in(&gate["parameters"], "gate_length")))
+    };
+    let readouts =
+        items(&properties["qubits"]).iter().filter_map(|qubit| seconds_in(qubit, "readout_length"));
+    Durations {
+        one_qubit: of_gate("sx").unwrap_or(USUAL.one_qubit),
+        two_qubit: of_gate(pair_gate).unwrap_or(USUAL.two_qubit),
+        measurement: median(readouts).unwrap_or(USUAL.measurement),
+        reset: of_gate("reset").unwrap_or(USUAL.reset),
+        ..USUAL
+    }
+}
+
+/// The time of this name among a qubit's or gate's parameters.
+fn seconds_in(parameters: &Value, name: &str) -> Option<f64> {
+    seconds(items(parameters).iter().find(|item| item["name"] == name)?)
 }
 
 fn native_gates(device: &str, basis: &Value) -> Result<(NativeGates, &'static str), Error> {

@@ -2,11 +2,16 @@
 
 mod braket;
 mod ibm;
+pub(crate) mod physics;
+mod terms;
 
 use std::ops::RangeInclusive;
 
 use serde_json::Value;
 
+use self::physics::{Calibration, Durations, QubitQuality};
+pub use self::terms::Price;
+use self::terms::SizeLimits;
 use crate::Error;
 
 /// More qubits than any description is believed to have.
@@ -57,6 +62,11 @@ pub struct Device {
     pub feed_forward: FeedForward,
     /// The shots that one job may have.
     pub shots: RangeInclusive<u64>,
+    /// What a job costs, if the description says.
+    pub price: Option<Price>,
+    pub(crate) durations: Option<Durations>,
+    pub(crate) calibration: Option<Calibration>,
+    pub(crate) limits: SizeLimits,
 }
 
 impl Device {
@@ -69,7 +79,24 @@ impl Device {
             native_gates: NativeGates::Any,
             feed_forward: FeedForward::Branches,
             shots: 1..=u64::MAX,
+            price: None,
+            durations: None,
+            calibration: None,
+            limits: SizeLimits::default(),
         }
+    }
+
+    /// Whether its description gives its errors and its decay, so that a program's odds can be told.
+    pub fn is_calibrated(&self) -> bool {
+        self.calibration.is_some()
+    }
+
+    /// Sets the calibration from these qubits, and from the errors that the device lists.
+    fn calibrated(mut self, qualities: impl Iterator<Item = (u32, QubitQuality)>) -> Self {
+        let pair_errors = self.coupling.iter().filter_map(|pair| pair.2);
+        self.calibration =
+            Calibration::new(qualities.collect(), pair_errors, self.qubits.iter().filter_map(|it| it.1));
+        self
     }
 
     /// Reads a saved description: IBM's configuration reply, alone or as
@@ -139,4 +166,16 @@ fn lists(list: &Value, name: &str) -> bool {
 
 fn probability(value: &Value) -> Option<f64> {
     value.as_f64().map(|value| value.clamp(0.0, 1.0))
+}
+
+/// A `value` with its `unit`.
+fn seconds(time: &Value) -> Option<f64> {
+    let unit = match time["unit"].as_str()?.to_lowercase().as_str() {
+        "s" => 1.0,
+        "ms" => 1e-3,
+        "us" | "µs" => 1e-6,
+        "ns" => 1e-9,
+        _ => return None,
+    };
+    time["value"].as_f64().filter(|value| *value >= 0.0).map(|value| value * unit)
 }

@@ -95,9 +95,17 @@ impl<'a> Emitter<'a> {
     }
 
     pub fn measure(&mut self, site: Site, bit: Bit) {
+        // Where time counts, measurements that follow each other are kept together, to be made at once.
+        let qubit = self.chip.qubit(site);
+        let is_of_another =
+            |it: &&Statement| matches!(it, Statement::Op(Op::Measure(other, _)) if *other != qubit);
+        let together =
+            if self.chip.is_timed() { self.out.iter().rev().take_while(is_of_another).count() } else { 0 };
+        let measurements = self.out.split_off(self.out.len() - together);
         self.flush_tilt(site);
+        self.out.extend(measurements);
         self.waiting[site] = Rotation::IDENTITY;
-        self.op(Op::Measure(self.chip.qubit(site), bit));
+        self.op(Op::Measure(qubit, bit));
     }
 
     pub fn reset(&mut self, site: Site) {

@@ -12,8 +12,14 @@ use crate::{Bit, Condition, Op, PairGate, Qubit};
 /// How far back to look for a CZ that a new one cancels.
 const CANCELLING_REACH: usize = 16;
 
-/// With `holders`, the ops are deferred ones: holders steer, and are measured at the end.
-pub(super) fn lower(ops: &[Op], qubits: u32, holders: Option<&[Option<Qubit>]>) -> Steps {
+/// With `holders`, the ops are deferred ones: holders steer, and are measured at the end. Otherwise so many
+/// measurements may be put off, if any.
+pub(super) fn lower(
+    ops: &[Op],
+    qubits: u32,
+    holders: Option<&[Option<Qubit>]>,
+    put_off: Option<usize>,
+) -> Steps {
     let mut pass = Lowering { out: Steps::default(), lives: vec![Life::NEW; qubits as usize] };
     for (op, body) in blocks(ops) {
         match (op, holders) {
@@ -25,7 +31,9 @@ pub(super) fn lower(ops: &[Op], qubits: u32, holders: Option<&[Option<Qubit>]>) 
             _ => pass.op(op),
         }
     }
-    let Some(holders) = holders else { return pass.finish().reusing_slots() };
+    let Some(holders) = holders else {
+        return put_off.into_iter().fold(pass.finish(), Steps::measuring_late).reusing_slots();
+    };
     for (bit, holder) in (0..).zip(holders) {
         holder.iter().for_each(|&holder| pass.op(Op::Measure(holder, Bit(bit))));
     }

@@ -17,6 +17,9 @@ use crate::print::{Native, Statement};
 use crate::route::{Chip, route};
 use crate::{Device, Dialect, Error, FeedForward, NativeGates, Op, Qubit, Register};
 
+/// The most measurements that are put off at once. Their qubits crowd the chip meanwhile.
+const MOST_PUT_OFF: usize = 32;
+
 /// Lists a circuit in native gates, routed for `device` if one is given.
 pub(crate) fn list(
     circuit: &Circuit,
@@ -27,8 +30,8 @@ pub(crate) fn list(
     if circuit.holders.is_none() {
         budget::check_transfers(&circuit.ops)?;
     }
-    let lower = |ops: &[Op]| lower::lower(ops, circuit.qubits, circuit.holders.as_deref());
-    let mut steps = lower(&circuit.ops);
+    let lower = |ops: &[Op], put_off| lower::lower(ops, circuit.qubits, circuit.holders.as_deref(), put_off);
+    let mut steps = lower(&circuit.ops, None);
 
     let assumed;
     let device = match device {
@@ -43,11 +46,16 @@ pub(crate) fn list(
 
     let mut best = route(&steps, &chip);
     if !device.coupling.is_empty() {
-        let chained = lower(&chain::chained(&circuit.ops, circuit.qubits));
-        if chained != steps && chained.slots <= chip.len() {
-            let other = route(&chained, &chip);
-            if other.cost < best.cost {
-                (steps, best) = (chained, other);
+        let chained = chain::chained(&circuit.ops, circuit.qubits);
+        let late = device.is_calibrated().then_some(MOST_PUT_OFF.min(chip.len() / 3));
+        let mut tried = vec![steps.clone()];
+        for other in [lower(&chained, None), lower(&circuit.ops, late), lower(&chained, late)] {
+            if other.slots <= chip.len() && !tried.contains(&other) {
+                let other_route = route(&other, &chip);
+                if other_route.cost < best.cost {
+                    (steps, best) = (other.clone(), other_route);
+                }
+                tried.push(other);
             }
         }
     }

@@ -5,7 +5,7 @@ use std::collections::HashMap;
 use serde::Deserialize;
 use serde_json::Value;
 
-use super::qiskit::from_binary;
+use super::shots::{digits, from_binary};
 use super::{Tally, damaged, excerpt, foreign};
 use crate::Error;
 
@@ -70,13 +70,8 @@ fn columns(expected: &[u32], measured: &[u32], echoed: bool) -> Option<Vec<usize
 }
 
 /// One shot's list of bits. The service writes numbers, and the local simulator strings.
-pub(super) fn cells(shot: &Value, width: usize) -> Result<Vec<bool>, Error> {
-    let digit = |cell: &Value| match cell.as_u64().or_else(|| cell.as_str()?.parse().ok())? {
-        0 => Some('0'),
-        1 => Some('1'),
-        _ => None,
-    };
-    let digits: Option<String> = shot.as_array().and_then(|cells| cells.iter().map(digit).collect());
+fn cells(shot: &Value, width: usize) -> Result<Vec<bool>, Error> {
+    let digits = shot.as_array().and_then(|cells| digits(cells));
     from_binary(
         &digits.ok_or_else(|| damaged(format!("the shot {} is not a list of bits", excerpt(shot))))?,
         width,

@@ -7,7 +7,7 @@ use flate2::read::ZlibDecoder;
 use serde::Deserialize;
 use serde_json::Value;
 
-use super::qiskit::from_hex;
+use super::shots::from_hex;
 use super::{MOST_BITS, Tally, damaged, excerpt, foreign, only, too_large};
 use crate::Error;
 

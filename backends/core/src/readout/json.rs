@@ -6,20 +6,35 @@ use std::fmt;
 use serde::de::{Deserializer, Error as _, IgnoredAny, MapAccess, Visitor};
 use serde_json::Value;
 
-use super::{damaged, excerpt};
+use super::{damaged, excerpt, python};
 use crate::Error;
 
 /// The list or dictionary that `text` holds, or nothing if it does not start like one.
 pub(super) fn parse(text: &str) -> Result<Option<Value>, Error> {
     let text = text.trim();
     let text = text.strip_prefix("Counter(").and_then(|text| text.strip_suffix(')')).unwrap_or(text);
-    if !text.starts_with(['{', '[']) {
+    let call =
+        text.split_once('(').is_some_and(|(name, _)| name.chars().all(|c| c.is_alphanumeric() || c == '.'));
+    if !text.starts_with(['{', '[']) && !call {
         return Ok(None);
     }
-    strict(text)
-        .or_else(|error| if text.contains('"') { Err(error) } else { strict(&from_python(text)) })
-        .map(Some)
-        .map_err(|error| damaged(format!("they are not valid JSON: {error}")))
+    match strict(text) {
+        Ok(json) => Ok(Some(json)),
+        Err(error) if text.contains('"') => Err(damaged(format!("they are not valid JSON: {error}"))),
+        // Each line may be a shot of its own.
+        Err(_)
+            if text.starts_with(['(', '['])
+                && text.lines().nth(1).is_some()
+                && is_whole(text.lines().next()) =>
+        {
+            python::parse(&format!("[{text}]")).map(Some).map_err(damaged)
+        }
+        Err(_) => python::parse(text).map(Some).map_err(damaged),
+    }
+}
+
+fn is_whole(line: Option<&str>) -> bool {
+    line.is_some_and(|line| python::parse(line).is_ok())
 }
 
 fn strict(text: &str) -> serde_json::Result<Value> {
@@ -28,13 +43,6 @@ fn strict(text: &str) -> serde_json::Result<Value> {
         serde_json::Deserializer::from_str(text).deserialize_map(DistinctKeys)?;
     }
     Ok(json)
-}
-
-/// Python quotes with `'`, and NumPy prints its scalars as calls.
-fn from_python(text: &str) -> String {
-    let bare =
-        ["np.int64(", "np.str_(", ")"].iter().fold(text.to_owned(), |text, call| text.replace(call, ""));
-    bare.replace('\'', "\"")
 }
 
 /// Refuses a key that comes twice, as one of its counts would be lost.

@@ -1,12 +1,16 @@
 //! Reads a program's results back, in whichever form the tool or service wrote them.
 //!
 //! Each reader turns its form into *rows*: the bits of all the reported registers, first register and
-//! lowest index first. A [`Readout`] knows where in a row each of the program's bits is.
+//! lowest index first. Where a form does not name its bits, [`order`] finds how they were written.
+//! A [`Readout`] knows where in a row each of the program's bits is.
 
 mod braket;
 mod ibm;
 mod json;
-mod qiskit;
+mod named;
+mod order;
+mod python;
+mod shots;
 
 use std::collections::BTreeMap;
 use std::fmt::Display;
@@ -14,6 +18,8 @@ use std::fmt::Display;
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
+pub use self::order::Tool;
+use self::order::{Form, Written};
 use crate::{Error, Register};
 
 /// More shots than any service or simulator is believed to have run.
@@ -33,26 +39,57 @@ pub struct Readout {
     positions: Vec<Option<u32>>,
     /// Only for Braket: the qubit measured at each place in a row.
     qubits: Option<Vec<u32>>,
+    /// The values of the marker bits as digits, if there are any. Half begin a row, and half end it.
+    #[serde(default, skip_serializing_if = "String::is_empty")]
+    markers: String,
+}
+
+/// A program's results, as they were read.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Shots {
+    /// Each distinct shot as the [`Program`](crate::Program)'s bits, with its count, in ascending order.
+    pub counts: Vec<(Vec<bool>, u64)>,
+    /// What the user should be told, if the order of the bits had to be assumed or the markers are wrong.
+    pub doubt: Option<String>,
 }
 
 impl Readout {
     pub(crate) fn by_register(registers: Vec<Register>, positions: Vec<Option<u32>>) -> Self {
-        Self { registers, positions, qubits: None }
+        Self { registers, positions, qubits: None, markers: String::new() }
     }
 
     pub(crate) fn by_column(registers: Vec<Register>, positions: Vec<Option<u32>>, qubits: Vec<u32>) -> Self {
-        Self { registers, positions, qubits: Some(qubits) }
+        Self { registers, positions, qubits: Some(qubits), markers: String::new() }
+    }
+
+    /// Sets apart the program's first and last bits, as markers with these values.
+    pub(crate) fn mark(&mut self, values: &[bool]) {
+        self.markers = values.iter().map(|&value| if value { '1' } else { '0' }).collect();
+        self.positions.drain(..values.len() / 2);
+        self.positions.truncate(self.positions.len() - values.len() / 2);
+    }
+
+    /// Each marker bit's place in a row, and its value.
+    fn marker_bits(&self) -> impl Iterator<Item = (usize, bool)> {
+        let (half, width) = (self.markers.len() / 2, self.width());
+        (0..half).chain(width - half..width).zip(self.markers.bytes().map(|digit| digit == b'1'))
     }
 
     /// Each distinct shot as the [`Program`](crate::Program)'s bits, with its count, in ascending order.
     /// `source` is the text that was run.
     ///
-    /// `results` may be Qiskit's counts, memory or `Result.to_dict()`, the result of IBM's Executor or
-    /// Sampler, or Braket's result or `measurement_counts`. Results that are damaged, or are visibly
-    /// those of another program, are [`Error::Invalid`].
+    /// `results` may be in any form that a [`Tool`] or IBM's service writes. Results that are damaged, or
+    /// are visibly those of another program, are [`Error::Invalid`].
     pub fn read(&self, results: &str, source: &str) -> Result<Vec<(Vec<bool>, u64)>, Error> {
+        self.read_from(results, source, None).map(|shots| shots.counts)
+    }
+
+    /// As [`Self::read`], for results that this tool wrote, if that is known.
+    pub fn read_from(&self, results: &str, source: &str, tool: Option<Tool>) -> Result<Shots, Error> {
         let width = self.width();
         if width > MOST_BITS
+            || self.markers.len() > width
             || self.positions.iter().flatten().any(|&position| position as usize >= width)
             || self.qubits.as_ref().is_some_and(|qubits| qubits.len() != width)
         {
@@ -61,17 +98,30 @@ impl Readout {
             ));
         }
 
-        let mut tally = Tally { readout: self, counts: BTreeMap::new(), shots: 0 };
+        let written = Written { counts: BTreeMap::new(), shots: 0, form: Form::Labelled, groups: None };
+        let mut tally = Tally { readout: self, written };
+        let first_line = results.trim_start().lines().next().unwrap_or_default();
         match json::parse(results)? {
-            Some(json) => tally.read_json(&json, source)?,
-            None => qiskit::read_lines(results, &mut tally)?,
+            Some(json) => tally.read_json(&json, source, tool)?,
+            None if first_line.contains('=') => named::read_printed_cirq(results, &mut tally)?,
+            None if first_line.starts_with("START") || first_line.starts_with("HEADER") => {
+                shots::read_qir(results, &mut tally)?
+            }
+            None => shots::read_lines(results, &mut tally)?,
         }
-        if tally.counts.is_empty() {
+        if tally.written.counts.is_empty() {
             return Err(Error::Invalid(
                 "the results hold no shots; run the program with at least one".into(),
             ));
         }
-        Ok(tally.counts.into_iter().collect())
+
+        let (order, doubt) = tally.written.order(self, tool)?;
+        let (cells, mut counts) = (order.cells(&self.registers), BTreeMap::new());
+        for (bits, count) in tally.written.counts {
+            let at = |position: &Option<u32>| position.is_some_and(|position| bits[cells[position as usize]]);
+            *counts.entry(self.positions.iter().map(at).collect()).or_default() += count;
+        }
+        Ok(Shots { counts: counts.into_iter().collect(), doubt })
     }
 
     fn width(&self) -> usize {
@@ -101,13 +151,23 @@ impl Readout {
 /// The shots read so far.
 struct Tally<'a> {
     readout: &'a Readout,
-    counts: BTreeMap<Vec<bool>, u64>,
-    shots: u64,
+    written: Written,
 }
 
 impl Tally<'_> {
-    fn read_json(&mut self, json: &Value, source: &str) -> Result<(), Error> {
+    fn read_json(&mut self, json: &Value, source: &str, tool: Option<Tool>) -> Result<(), Error> {
         let has = |field| json.get(field).is_some_and(|value| !value.is_null());
+        if let Some(records) =
+            ["records", "measurements"].into_iter().find_map(|field| json[field].as_object())
+        {
+            return named::read_entries(records, Some(Tool::Cirq), self);
+        }
+        if has("bits") && (has("shots") || has("counts")) {
+            return named::read_pytket(json, self);
+        }
+        if let Some(entries) = named::by_name(json, self.readout) {
+            return named::read_entries(&entries, tool, self);
+        }
         if has("measurements") || has("measurementProbabilities") || has("measuredQubits") {
             return braket::read(json, source, self);
         }
@@ -125,28 +185,28 @@ impl Tally<'_> {
             if result["data"].as_object().is_some_and(sampled) {
                 ibm::read_sampler(result, self)
             } else {
-                qiskit::read_experiment(result, self)
+                shots::read_experiment(result, self)
             }
         } else {
             let wrapped = ["counts", "measurement_counts", "measurementCounts", "memory"];
-            qiskit::read_shots(
+            shots::read_shots(
                 wrapped.into_iter().find(|&field| has(field)).map_or(json, |field| &json[field]),
                 self,
             )
         }
     }
 
-    /// Counts a row, which has the readout's width.
-    fn add(&mut self, row: &[bool], count: u64) -> Result<(), Error> {
-        self.shots = self.shots.saturating_add(count);
-        if self.shots > MOST_SHOTS {
+    /// Counts a shot, which has the readout's width.
+    fn add(&mut self, bits: &[bool], count: u64) -> Result<(), Error> {
+        let Written { counts, shots, .. } = &mut self.written;
+        *shots = shots.saturating_add(count);
+        if *shots > MOST_SHOTS {
             return Err(damaged(format!("they claim more than {MOST_SHOTS} shots")));
         }
         if count > 0 {
-            let at = |position: &Option<u32>| position.is_some_and(|position| row[position as usize]);
-            *self.counts.entry(self.readout.positions.iter().map(at).collect()).or_default() += count;
+            *counts.entry(bits.to_vec()).or_default() += count;
         }
-        if self.counts.len().saturating_mul(self.readout.positions.len()) > MOST_BITS {
+        if counts.len().saturating_mul(bits.len().max(self.readout.positions.len())) > MOST_BITS {
             return Err(too_large());
         }
         Ok(())
@@ -179,8 +239,8 @@ fn foreign(cause: impl Display) -> Error {
 
 fn damaged(cause: impl Display) -> Error {
     Error::Invalid(format!(
-        "cannot read the results: {cause}; give Qiskit's get_counts() or get_memory() as JSON, or the result \
-         that IBM or Braket returned, unchanged"
+        "cannot read the results: {cause}; give the tool's counts or shots, such as Qiskit's get_counts() as JSON, \
+         or the result that IBM or Braket returned, unchanged"
     ))
 }
 

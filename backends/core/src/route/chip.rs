@@ -5,6 +5,8 @@ use std::collections::{BTreeMap, HashMap, HashSet};
 use petgraph::algo::{dijkstra, kosaraju_scc};
 use petgraph::graph::{NodeIndex, UnGraph};
 
+use super::clock::Timing;
+use crate::device::physics::{LISTENING_FAULT, fault_chance};
 use crate::{Device, Error, FeedForward, Qubit};
 
 /// A qubit of the chip, numbered from 0.
@@ -13,8 +15,10 @@ pub(crate) type Site = usize;
 /// The chance of an error, in millionths. Whole numbers keep routing the same on every machine.
 pub(crate) type Cost = u64;
 
-/// What a two-qubit gate costs on top of its calibrated error, for the time and crosstalk that it adds.
-pub(super) const GATE: Cost = 20_000;
+/// What a two-qubit gate costs on top of its error, for the time and crosstalk that it adds. On a calibrated
+/// device time is counted by itself, and this stands for crosstalk and the one-qubit gates beside it.
+const GATE: Cost = 20_000;
+const CALIBRATED_GATE: Cost = 1_000;
 
 const USUAL_GATE_ERROR: f64 = 0.005;
 const USUAL_READOUT_ERROR: f64 = 0.01;
@@ -34,10 +38,25 @@ pub(crate) struct Chip {
     distances: Vec<Vec<Cost>>,
     /// The pairs in the order that the device lists them.
     directed: HashSet<(u32, u32)>,
+    /// What a gate on a usual coupler costs.
+    pub(super) usual_gate: Cost,
+    /// What steering by IQM's feed-forward costs.
+    pub(super) listening: Cost,
+    /// Only for a calibrated device.
+    pub(super) timing: Option<Timing>,
 }
 
 fn cost(error: Option<f64>, usual: f64) -> Cost {
     (error.filter(|error| error.is_finite()).unwrap_or(usual).clamp(0.0, 1.0) * 1e6) as Cost
+}
+
+fn gate_cost(error: Option<f64>, device: &Device) -> Cost {
+    match &device.calibration {
+        Some(calibration) => {
+            CALIBRATED_GATE + cost(Some(fault_chance(error.unwrap_or(calibration.pair_error), 2)), 0.0)
+        }
+        None => GATE + cost(error, USUAL_GATE_ERROR),
+    }
 }
 
 impl Chip {
@@ -79,11 +98,23 @@ impl Chip {
         };
         let groups = qubits.iter().map(|(qubit, _)| group_of.get(qubit).copied()).collect();
         let directed = device.coupling.iter().map(|&(a, b, _)| (a, b)).collect();
-        Ok(Self { qubits, groups, neighbours, distances, directed })
+        let (usual_gate, listening) = match &device.calibration {
+            Some(calibration) => {
+                (gate_cost(Some(calibration.pair_error), device), cost(Some(LISTENING_FAULT), 0.0))
+            }
+            None => (GATE, 0),
+        };
+        let timing = Timing::new(device, qubits.iter().map(|&(qubit, _)| qubit));
+        Ok(Self { qubits, groups, neighbours, distances, directed, usual_gate, listening, timing })
     }
 
     pub fn len(&self) -> usize {
         self.qubits.len()
+    }
+
+    /// Whether waiting costs anything.
+    pub fn is_timed(&self) -> bool {
+        self.timing.is_some()
     }
 
     /// The site as the device numbers it.
@@ -124,7 +155,7 @@ impl Chip {
     /// The cost of a gate on two sites, if they are coupled.
     pub(super) fn gate(&self, a: Site, b: Site) -> Option<Cost> {
         if self.is_fully_coupled() {
-            return Some(GATE);
+            return Some(self.usual_gate);
         }
         self.neighbours[a].iter().find(|&&(site, _)| site == b).map(|&(_, cost)| cost)
     }
@@ -143,7 +174,7 @@ fn graph(qubits: &[(u32, Cost)], device: &Device) -> UnGraph<(), Cost> {
     let nodes: HashMap<_, _> = qubits.iter().map(|&(qubit, _)| (qubit, graph.add_node(()))).collect();
     for &(a, b, error) in device.coupling.iter().filter(|(a, b, _)| a != b) {
         if let (Some(&a), Some(&b)) = (nodes.get(&a), nodes.get(&b)) {
-            graph.update_edge(a, b, GATE + cost(error, USUAL_GATE_ERROR));
+            graph.update_edge(a, b, gate_cost(error, device));
         }
     }
     graph

@@ -4,6 +4,7 @@
 //! placed only when it is first needed, so a gadget lands next to its wire, wherever that is by then.
 
 mod chip;
+mod clock;
 mod outlook;
 mod seating;
 

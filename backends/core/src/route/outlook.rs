@@ -5,12 +5,13 @@
 
 use std::collections::HashMap;
 
-use super::chip::{Chip, Cost, GATE};
+use super::chip::{Chip, Cost};
 use super::seating::Seating;
 use crate::steps::{Slot, SlotStep};
 
 const STEPS_AHEAD: usize = 400;
 const MOST_NEEDS: usize = 16;
+const MOST_WAITS: u32 = 4;
 
 /// Weights are in hundredths. Each need weighs this much of the one before.
 const DECAY: Cost = 88;
@@ -29,6 +30,10 @@ pub(super) struct Outlook {
     needs: Vec<(Need, Cost)>,
     /// The slots on the chip, most of which will be measured near where they are.
     placed: Vec<Slot>,
+    /// Those of them that have many gates to come, and so will wait for each other.
+    unfinished: Vec<Slot>,
+    /// How often they will wait for a measurement.
+    waits: u32,
 }
 
 impl Outlook {
@@ -69,7 +74,8 @@ impl Outlook {
                 break;
             }
         }
-        Self { needs, placed }
+        let (unfinished, waits) = waiting(steps, &placed);
+        Self { needs, placed, unfinished, waits }
     }
 
     /// The slot that `slot` most needs to be near.
@@ -88,17 +94,49 @@ impl Outlook {
     pub fn score(&self, seating: &Seating, chip: &Chip) -> Cost {
         // Moving by one coupler takes about two gates.
         let apart = |a, b, couplers| {
-            2 * chip.distance(seating.site(a), seating.site(b)).saturating_sub(couplers * GATE)
+            2 * chip.distance(seating.site(a), seating.site(b)).saturating_sub(couplers * chip.usual_gate)
         };
+        // Where time counts, a site that needs a reset is no help.
+        let is_ready = |site| seating.is_vacant(site) && (chip.timing.is_none() || seating.is_zero(site));
         let unmet = |need| match need {
             Need::Near(a, b, couplers) => apart(a, b, couplers),
-            Need::Room(slot) if chip.neighbours(seating.site(slot)).any(|site| seating.is_vacant(site)) => 0,
-            Need::Room(_) => 2 * GATE,
-            Need::Steer(a, b) if seating.can_listen(seating.site(a), seating.site(b), chip) => 0,
-            Need::Steer(a, b) => GATE + apart(a, b, 1),
+            Need::Room(slot) if chip.neighbours(seating.site(slot)).any(is_ready) => 0,
+            Need::Room(_) => 2 * chip.usual_gate,
+            Need::Steer(a, b) if seating.can_listen(seating.site(a), seating.site(b), chip) => {
+                chip.listening.min(chip.usual_gate + apart(a, b, 1))
+            }
+            Need::Steer(a, b) => chip.usual_gate + apart(a, b, 1),
         };
         let ahead: Cost = self.needs.iter().map(|&(need, weight)| unmet(need) * weight).sum();
         let readouts: Cost = self.placed.iter().map(|&slot| chip.readout(seating.site(slot))).sum();
-        seating.cost + ahead / 100 + readouts
+        let waits = chip.timing.as_ref().map_or(0, |timing| {
+            let sites = self.unfinished.iter().map(|&slot| seating.site(slot));
+            let to_come: Cost = sites
+                .clone()
+                .map(|site| timing.wait(site, timing.measurement.saturating_mul(self.waits)))
+                .sum();
+            to_come + seating.clock.lag(sites, timing)
+        });
+        seating.cost + ahead / 100 + readouts + waits
     }
+}
+
+/// The placed slots that will meet several others, and how often a branch will follow a measurement.
+fn waiting(steps: &[SlotStep], placed: &[Slot]) -> (Vec<Slot>, u32) {
+    let mut gates: HashMap<Slot, (u32, bool)> = placed.iter().map(|&slot| (slot, (0, true))).collect();
+    let (mut waits, mut has_measured) = (0, false);
+    for &step in steps.iter().take(STEPS_AHEAD) {
+        match step {
+            SlotStep::Cz(a, b) | SlotStep::Steer(a, b, _) => {
+                for slot in [a, b] {
+                    gates.entry(slot).and_modify(|(count, is_alive)| *count += u32::from(*is_alive));
+                }
+            }
+            SlotStep::Release(slot) => drop(gates.entry(slot).and_modify(|(_, is_alive)| *is_alive = false)),
+            SlotStep::Measure(..) => has_measured = true,
+            SlotStep::If(_) => waits += u32::from(std::mem::take(&mut has_measured)),
+            _ => {}
+        }
+    }
+    (placed.iter().copied().filter(|slot| gates[slot].0 > 1).collect(), waits.min(MOST_WAITS))
 }

@@ -1,6 +1,7 @@
 //! Where each slot is on the chip, and what each move does to that and costs.
 
-use super::chip::{Chip, Cost, GATE, Site};
+use super::chip::{Chip, Cost, Site};
+use super::clock::Clock;
 use crate::steps::{Slot, SlotStep};
 
 /// One decision. A step takes any number of `Swap`s and then one of the others.
@@ -35,13 +36,19 @@ pub(crate) struct Seating {
     /// Each site that has been steered, and the one site that it may listen to from then on.
     sources: Vec<u32>,
     in_branch: bool,
+    pub(super) clock: Clock,
     pub(super) cost: Cost,
 }
 
 impl Seating {
     pub fn new(chip: &Chip, slots: usize) -> Self {
         let contents = vec![Content { slot: NOWHERE, zero: true }; chip.len()];
-        Self { sites: vec![NOWHERE; slots], contents, ..Self::default() }
+        Self {
+            sites: vec![NOWHERE; slots],
+            contents,
+            clock: Clock::new(chip.timing.as_ref()),
+            ..Self::default()
+        }
     }
 
     /// Becomes a copy of `other` without allocating.
@@ -49,6 +56,7 @@ impl Seating {
         self.sites.clone_from(&other.sites);
         self.contents.clone_from(&other.contents);
         self.sources.clone_from(&other.sources);
+        self.clock.copy_from(&other.clock);
         (self.in_branch, self.cost) = (other.in_branch, other.cost);
     }
 
@@ -90,7 +98,7 @@ impl Seating {
                 self.reclaim(a, chip);
                 self.reclaim(b, chip);
                 let gates = [3, 2, 0][usize::from(self.is_zero(a)) + usize::from(self.is_zero(b))];
-                self.cost += gates * chip.gate(a, b).unwrap_or(0);
+                self.pay_for_gates(a, b, gates, chip);
                 self.exchange(a, b);
             }
             (SlotStep::Place(slot), Move::Place(site)) => {
@@ -105,9 +113,9 @@ impl Seating {
             }
             (SlotStep::Cz(a, b), _) => {
                 let (a, b) = (self.touch(a), self.touch(b));
-                self.cost += self.bridge(a, b, chip);
+                self.bridge(a, b, chip);
                 if how == Move::RunAndSwap {
-                    self.cost += chip.gate(a, b).unwrap_or(0);
+                    self.pay_for_gates(a, b, 1, chip);
                     self.exchange(a, b);
                 }
             }
@@ -116,21 +124,35 @@ impl Seating {
                 if how == Move::Listen {
                     self.sources.resize(chip.len(), NOWHERE);
                     self.sources[target] = source as u32;
+                    self.cost += chip.listening;
                 } else {
                     let gates = if rotation.is_half_turn() { 1 } else { 2 };
-                    self.cost += gates * chip.gate(source, target).unwrap_or(0);
+                    self.pay_for_gates(source, target, gates, chip);
                 }
             }
-            (SlotStep::Measure(slot, _), _) => self.cost += chip.readout(self.touch(slot)),
-            (SlotStep::If(_), _) => {
+            (SlotStep::Measure(slot, bit), _) => {
+                let site = self.touch(slot);
+                self.cost += chip.readout(site);
+                chip.timing.iter().for_each(|timing| self.clock.measure(site, bit, timing));
+            }
+            (SlotStep::Turn(slot, _), _) if self.in_branch => {
+                if let Some(timing) = &chip.timing {
+                    self.cost += self.clock.run(&[(self.site(slot), true)], 0, timing);
+                }
+            }
+            (SlotStep::If(condition), _) => {
                 self.in_branch = true;
+                chip.timing.iter().for_each(|timing| self.clock.open_branch(condition, timing));
                 // A branch turns slots without moving them, and only bridges and swaps ask what is |0>.
                 if !chip.is_fully_coupled() {
                     let placed = self.sites.iter().filter(|&&site| site != NOWHERE);
                     placed.for_each(|&site| self.contents[site as Site].zero = false);
                 }
             }
-            (SlotStep::EndIf, _) => self.in_branch = false,
+            (SlotStep::EndIf, _) => {
+                self.in_branch = false;
+                self.clock.close_branch();
+            }
             (SlotStep::Place(_) | SlotStep::Turn(..) | SlotStep::Note(_), _) => {}
         }
     }
@@ -145,7 +167,10 @@ impl Seating {
     fn reclaim(&mut self, site: Site, chip: &Chip) {
         if self.is_spent(site) {
             // A reset is a measurement and a correction.
-            self.cost += chip.readout(site) / 2 + GATE / 8;
+            self.cost += chip.readout(site) / 2 + chip.usual_gate / 8;
+            if let Some(timing) = &chip.timing {
+                self.clock.run(&[(site, false)], timing.reset, timing);
+            }
             self.contents[site].zero = true;
         }
     }
@@ -159,17 +184,27 @@ impl Seating {
         }
     }
 
-    fn bridge(&self, a: Site, b: Site, chip: &Chip) -> Cost {
-        let hops = chip.path(a, b).zip(chip.path(a, b).skip(1));
-        hops.map(|(from, to)| {
+    fn pay_for_gates(&mut self, a: Site, b: Site, gates: u32, chip: &Chip) {
+        self.cost += Cost::from(gates) * chip.gate(a, b).unwrap_or(0);
+        if let Some(timing) = chip.timing.as_ref().filter(|_| gates > 0) {
+            let sites = [a, b].map(|site| (site, !self.is_vacant(site)));
+            self.cost += self.clock.run(&sites, timing.gate.saturating_mul(gates), timing);
+        }
+    }
+
+    fn bridge(&mut self, a: Site, b: Site, chip: &Chip) {
+        for (from, to) in chip.path(a, b).zip(chip.path(a, b).skip(1)) {
             let gates = match () {
                 () if to == b => 1,
                 () if self.is_zero(to) => 2,
                 () if chip.gate(to, b).is_some() => 3,
                 () => 4,
             };
-            gates * chip.gate(from, to).unwrap_or(0)
-        })
-        .sum()
+            self.pay_for_gates(from, to, gates, chip);
+        }
+        // The way back ends where the bridge began.
+        if let Some(timing) = &chip.timing {
+            self.cost += self.clock.run(&[(a, true), (b, true)], 0, timing);
+        }
     }
 }

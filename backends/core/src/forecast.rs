@@ -1,0 +1,125 @@
+//! How long a shot takes on a device, and its chance of having no fault at all.
+//!
+//! Every step starts as soon as its qubits and bits are ready. It may fail at its calibrated rate, and a qubit
+//! that has left |0> decays while it waits for its next step. Some faults do no harm, such as a Z just before a
+//! measurement, so more shots than these succeed.
+
+use std::collections::{HashMap, HashSet};
+
+use crate::device::physics::{Calibration, Durations, LISTENING_FAULT, fault_chance};
+use crate::print::{Native, Statement};
+use crate::{Bit, Device, Op, PairGate, Qubit};
+
+/// What to expect of a program on its device.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct Forecast {
+    /// The seconds that one shot runs for, if the device's timing is known.
+    pub shot_seconds: Option<f64>,
+    /// The chance that a shot has no fault, if the device is calibrated. It leaves out crosstalk and drift.
+    pub fault_free_chance: Option<f64>,
+}
+
+/// A step's duration, and how many one-qubit or two-qubit gates' errors it has.
+fn effort(statement: Statement, durations: Durations) -> (f64, f64) {
+    match statement {
+        Statement::Op(Op::Measure(..)) => (durations.measurement, 0.0),
+        Statement::Op(Op::Reset(_)) => (durations.reset, 0.0),
+        Statement::Op(Op::Pair(PairGate::Swap, ..)) => (3.0 * durations.two_qubit, 3.0),
+        Statement::Op(Op::Pair(..)) | Statement::Native(Native::Ecr(..)) => (durations.two_qubit, 1.0),
+        // These only shift the phase of later pulses, or are costed with the gates that they steer.
+        Statement::Op(Op::Phase(..)) | Statement::Native(Native::Rz(..) | Native::MeasureToKey(..)) => {
+            (0.0, 0.0)
+        }
+        _ => (durations.one_qubit, 1.0),
+    }
+}
+
+struct Odds<'a> {
+    calibration: &'a Calibration,
+    readouts: HashMap<u32, f64>,
+    pairs: HashMap<[u32; 2], f64>,
+    /// The keys and the qubits that have listened to them.
+    listeners: HashSet<(u32, Qubit)>,
+    /// The natural logarithm of the chance so far.
+    logarithm: f64,
+}
+
+impl<'a> Odds<'a> {
+    fn new(device: &Device, calibration: &'a Calibration) -> Self {
+        let readouts = device.qubits.iter().filter_map(|&(qubit, error)| Some((qubit, error?))).collect();
+        let pairs = device
+            .coupling
+            .iter()
+            .filter_map(|&(a, b, error)| Some(([a.min(b), a.max(b)], error?)))
+            .collect();
+        Self { calibration, readouts, pairs, listeners: HashSet::new(), logarithm: 0.0 }
+    }
+
+    /// Counts a step that runs in this share of the shots.
+    fn step(&mut self, statement: Statement, gates: f64, share: f64) {
+        let readout =
+            |qubit: Qubit| self.readouts.get(&qubit.0).copied().unwrap_or(self.calibration.readout_error);
+        let fault = match (statement, &statement.qubits().collect::<Vec<_>>()[..]) {
+            (Statement::Op(Op::Measure(qubit, _)), _) => readout(qubit),
+            // A reset is a measurement and a correction, and only its misreadings of 1 are left.
+            (Statement::Op(Op::Reset(qubit)), _) => readout(qubit) / 2.0,
+            (Statement::Native(Native::PrxOnKey { qubit, key, .. }), _)
+                if self.listeners.insert((key, qubit)) =>
+            {
+                LISTENING_FAULT
+            }
+            (_, &[Qubit(a), Qubit(b)]) => {
+                let error = self.pairs.get(&[a.min(b), a.max(b)]).copied();
+                gates * fault_chance(error.unwrap_or(self.calibration.pair_error), 2)
+            }
+            (_, &[Qubit(qubit)]) => gates * fault_chance(self.calibration.qubit(qubit).gate_error, 1),
+            _ => 0.0,
+        };
+        self.logarithm += (-(fault * share).min(1.0)).ln_1p();
+    }
+}
+
+impl Forecast {
+    pub(crate) fn of(statements: &[Statement], device: &Device) -> Self {
+        let Some(durations) = device.durations else { return Self::default() };
+        let mut odds = device.calibration.as_ref().map(|calibration| Odds::new(device, calibration));
+        // When each qubit is next free, and whether it has left |0>.
+        let mut qubits = HashMap::<Qubit, (f64, bool)>::new();
+        let mut bits = HashMap::<Bit, f64>::new();
+        let mut end = 0.0_f64;
+        let (mut branch_start, mut branch_share, mut left_in_branch) = (0.0, 1.0, 0);
+        for &statement in statements {
+            if let Statement::Op(Op::If(condition, length)) = statement {
+                let known =
+                    condition.bits().filter_map(|(bit, _)| bits.get(&bit)).fold(0.0, |a: f64, b| a.max(*b));
+                (branch_start, left_in_branch) = (known + durations.feed_forward, length);
+                branch_share = 0.5_f64.powi(condition.width.into());
+                continue;
+            }
+            let (earliest, share) =
+                if left_in_branch > 0 { (branch_start, branch_share) } else { (0.0, 1.0) };
+            left_in_branch = left_in_branch.saturating_sub(1);
+            let (is_reset, is_measurement) = (
+                matches!(statement, Statement::Op(Op::Reset(_))),
+                matches!(statement, Statement::Op(Op::Measure(..))),
+            );
+            let earliest = if durations.are_serial && !is_measurement { end } else { earliest };
+            let start =
+                statement.qubits().filter_map(|qubit| qubits.get(&qubit)).fold(earliest, |a, b| a.max(b.0));
+            let (duration, gates) = effort(statement, durations);
+            for qubit in statement.qubits() {
+                let before = qubits.insert(qubit, (start + duration, !is_reset));
+                end = end.max(start + duration);
+                if let (Some(odds), Some((free, true)), false) = (&mut odds, before, is_reset) {
+                    odds.logarithm -= (start - free) * odds.calibration.qubit(qubit.0).decay;
+                }
+            }
+            if let Statement::Op(Op::Measure(_, bit)) = statement {
+                bits.insert(bit, start + duration);
+            }
+            odds.iter_mut().for_each(|odds| odds.step(statement, gates, share));
+        }
+        Self { shot_seconds: Some(end), fault_free_chance: odds.map(|odds| odds.logarithm.exp()) }
+    }
+}

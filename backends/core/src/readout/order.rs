@@ -1,0 +1,205 @@
+//! In which order a tool wrote a shot's bits. Strings and lists of bits do not say, so a program can carry
+//! *markers*: a first and a last register whose values are known, and read differently in every order.
+//!
+//! ```text
+//!                top   data bottom
+//! the QDK        00010 110  01111
+//! Qiskit         11110 011  01000     all of it backwards
+//! pytket         01111 110  00010     the registers sorted by name
+//! ```
+
+use std::collections::BTreeMap;
+use std::fmt;
+use std::str::FromStr;
+
+use super::{Readout, foreign};
+use crate::{Error, Register};
+
+/// With fewer shots than this, noise may well outvote one marker bit.
+const FEW_SHOTS: u64 = 16;
+
+/// A toolchain whose results can be read.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+#[allow(missing_docs)]
+pub enum Tool {
+    Qiskit,
+    Braket,
+    Cirq,
+    Pytket,
+    /// Microsoft's, and the QIR that it compiles.
+    Qdk,
+}
+
+impl Tool {
+    /// Every tool.
+    pub const ALL: [Self; 5] = [Self::Qiskit, Self::Braket, Self::Cirq, Self::Pytket, Self::Qdk];
+
+    /// Its name, in lower case.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Qiskit => "qiskit",
+            Self::Braket => "braket",
+            Self::Cirq => "cirq",
+            Self::Pytket => "pytket",
+            Self::Qdk => "qdk",
+        }
+    }
+
+    /// The orders that it can write, its default first. Cirq names its bits, and has none of its own.
+    fn orders(self) -> &'static [Order] {
+        match self {
+            Self::Qiskit => &[Order::BACKWARDS],
+            Self::Braket => &[Order::DECLARED],
+            Self::Qdk => &[Order::DECLARED, Order::BACKWARDS],
+            Self::Pytket => &Order::ALL[2..],
+            Self::Cirq => &Order::ALL,
+        }
+    }
+}
+
+impl fmt::Display for Tool {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(self.name())
+    }
+}
+
+impl FromStr for Tool {
+    type Err = Error;
+
+    fn from_str(name: &str) -> Result<Self, Error> {
+        Self::ALL.into_iter().find(|tool| tool.name().eq_ignore_ascii_case(name)).ok_or_else(|| {
+            Error::Invalid(format!(
+                "there is no tool {name:?}; choose one of {}",
+                Self::ALL.map(Self::name).join(", ")
+            ))
+        })
+    }
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) struct Order {
+    is_sorted: bool,
+    is_backwards: bool,
+}
+
+impl Order {
+    const DECLARED: Self = Self { is_sorted: false, is_backwards: false };
+    const BACKWARDS: Self = Self { is_sorted: false, is_backwards: true };
+    const ALL: [Self; 4] = [
+        Self::DECLARED,
+        Self::BACKWARDS,
+        Self { is_sorted: true, is_backwards: false },
+        Self { is_sorted: true, is_backwards: true },
+    ];
+
+    /// The registers' places in a row, as they are written from left to right.
+    fn spans(self, registers: &[Register]) -> Vec<std::ops::Range<usize>> {
+        let mut end = 0;
+        let mut spans = Vec::new();
+        for Register { name, width } in registers {
+            spans.push((name, end..end + *width as usize));
+            end += *width as usize;
+        }
+        if self.is_sorted {
+            spans.sort_by_key(|(name, _)| *name);
+        }
+        if self.is_backwards {
+            spans.reverse();
+        }
+        spans.into_iter().map(|(_, span)| span).collect()
+    }
+
+    /// Where each place of a row is written.
+    pub fn cells(self, registers: &[Register]) -> Vec<usize> {
+        let spans = self.spans(registers);
+        let mut cells = vec![0; spans.iter().map(|span| span.len()).sum()];
+        let places = spans.into_iter().flat_map(|span| {
+            span.clone()
+                .map(move |place| if self.is_backwards { span.start + span.end - 1 - place } else { place })
+        });
+        places.enumerate().for_each(|(cell, place)| cells[place] = cell);
+        cells
+    }
+}
+
+/// What the form of some results tells of their order.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Form {
+    /// All: their reader has put them in the order of a row.
+    Labelled,
+    /// They are what only this tool writes.
+    Of(Tool),
+    Strings,
+    Lists,
+}
+
+/// Shots as they were written, with their counts.
+pub(super) struct Written {
+    pub counts: BTreeMap<Vec<bool>, u64>,
+    pub shots: u64,
+    pub form: Form,
+    /// The widths of a shot's parts, if it is split into registers.
+    pub groups: Option<Vec<usize>>,
+}
+
+impl Written {
+    /// Whether a majority of the shots shows each marker bit in its place.
+    fn shows_markers(&self, order: Order, readout: &Readout) -> bool {
+        let cells = order.cells(&readout.registers);
+        let is_outvoted = |&(place, value): &(usize, bool)| {
+            let agreeing = self.counts.iter().filter(|(bits, _)| bits[cells[place]] == value);
+            2 * agreeing.map(|(_, count)| count).sum::<u64>() <= self.shots
+        };
+        readout.marker_bits().filter(is_outvoted).count() <= usize::from(self.shots < FEW_SHOTS)
+    }
+
+    /// The order, and what the user should be told if it rests on anything but the results or their word.
+    pub fn order(&self, readout: &Readout, named: Option<Tool>) -> Result<(Order, Option<String>), Error> {
+        let tool = if let Form::Of(tool) = self.form { Some(tool) } else { named };
+        let is_for_braket = readout.qubits.is_some();
+        let presumed = if is_for_braket { Tool::Braket } else { Tool::Qiskit };
+        let fits_groups = |order: &Order| {
+            let widths = order.spans(&readout.registers).into_iter().map(|span| span.len());
+            self.groups.as_ref().is_none_or(|groups| groups.iter().copied().eq(widths))
+        };
+        let (possible, expected) = match self.form {
+            Form::Labelled => (&Order::ALL[..1], &Order::ALL[..1]),
+            _ => (&Order::ALL[..], tool.unwrap_or(presumed).orders()),
+        };
+        let is_marked = !readout.markers.is_empty();
+        let shown = |order: &Order| is_marked && fits_groups(order) && self.shows_markers(*order, readout);
+        match (possible.iter().copied().find(shown), tool) {
+            (Some(order), Some(tool)) if !expected.contains(&order) => Err(Error::Invalid(format!(
+                "the program's marker bits show that these results are not in {tool}'s order; leave out --from, \
+                 and give them as the tool wrote them"
+            ))),
+            (Some(order), _) => Ok((order, None)),
+            (None, None) if self.form == Form::Lists && !is_marked && !is_for_braket => Err(Error::Invalid(
+                "tools write lists of bits in different orders, and this program has no marker bits to tell by; \
+                 name the tool with --from"
+                    .into(),
+            )),
+            (None, _) if !fits_groups(&expected[0]) => {
+                Err(foreign("a shot is not split as the program's registers are, or its tool needs naming with --from"))
+            }
+            (None, _) if is_marked && named.is_none() => Err(Error::Invalid(
+                "these are not this program's results: its marker bits, the registers `top` and `bottom`, have other \
+                 values; check the job folder. To decrypt results that noise has swamped, name their tool with --from"
+                    .into(),
+            )),
+            (None, _) if is_marked => {
+                let doubt = "the marker bits are wrong, so these results are noise, or those of another program";
+                Ok((expected[0], Some(doubt.into())))
+            }
+            (None, None) if self.form != Form::Labelled => Ok((
+                expected[0],
+                Some(format!(
+                    "this program has no marker bits, so its results are taken to be in {presumed}'s order; if another \
+                     tool wrote them, name it with --from"
+                )),
+            )),
+            (None, _) => Ok((expected[0], None)),
+        }
+    }
+}

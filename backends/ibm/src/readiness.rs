@@ -1,0 +1,42 @@
+//! Whether a job could start now.
+
+use qfhe_backend::{Error, Obstacle, Readiness};
+use qfhe_http::Request;
+use serde_json::{Map, Value};
+
+use crate::session::Session;
+
+pub(crate) fn look_up(session: &Session, device_name: &str) -> Readiness {
+    let mut readiness = Readiness::default();
+    match glance(session, "read the instance's usage", &["instances", "usage"]) {
+        Ok(usage) => {
+            readiness.obstacles.extend((usage["usage_limit_reached"] == true).then_some(Obstacle::TimeUsedUp))
+        }
+        Err(error) => readiness.failed_look_ups.push(error.to_string()),
+    }
+    match glance(session, &format!("read the status of {device_name}"), &["backends", device_name, "status"])
+    {
+        Ok(status) => {
+            let word = status["status"].as_str().unwrap_or_default().to_lowercase();
+            readiness.queue_length = status["length_queue"].as_u64();
+            readiness.obstacles.extend(match word.as_str() {
+                "offline" => Some(Obstacle::Offline),
+                "paused" => Some(Obstacle::Paused),
+                _ if status["state"] == false => Some(Obstacle::Offline),
+                "" | "active" | "online" => None,
+                // Such as "internal", while it is being calibrated.
+                _ => Some(Obstacle::Paused),
+            });
+        }
+        Err(error) => readiness.failed_look_ups.push(error.to_string()),
+    }
+    readiness
+}
+
+fn glance(session: &Session, goal: &str, path: &[&str]) -> Result<Value, Error> {
+    let request = Request { patience: Some(qfhe_http::GLANCE), ..session.request("GET", path)? };
+    let reply = session
+        .client
+        .once(goal, || session.client.parse::<Map<_, _>>(&session.success(session.send(&request)?)?));
+    reply.map(Value::from)
+}

@@ -1,0 +1,51 @@
+//! A cloud job's price, odds and wait, in words.
+
+use qfhe::backend::Readiness;
+use qfhe::job::{Quote, noise_warning};
+
+use super::output::{counted, note, warn};
+
+/// It completes "500 shots on a device, ...".
+pub(super) fn price(quote: &Quote) -> String {
+    match (quote.estimated_usd, quote.qpu_seconds.zip(quote.max_qpu_seconds), quote.usd_per_minute) {
+        (Some(dollars), ..) => format!("for about ${dollars:.2}"),
+        (_, Some((seconds, cap)), _) => format!("for about {seconds:.1} QPU seconds, and at most {cap}"),
+        (.., Some(dollars)) => format!("at ${dollars} a minute"),
+        _ => "which the service may charge for; its price is not known".into(),
+    }
+}
+
+/// The row of a report. It also warns of odds that are hopeless.
+pub(super) fn odds_row(fault_free_chance: Option<f64>) -> Option<(&'static str, String)> {
+    noise_warning(fault_free_chance).into_iter().for_each(warn);
+    fault_free_chance.map(|chance| {
+        let share = if chance < 0.001 { "under 0.1".into() } else { format!("about {:.1}", 100.0 * chance) };
+        ("odds", format!("{share}% of shots will have no fault, by the device's calibration"))
+    })
+}
+
+/// The queue's length, and then each obstacle.
+pub(super) fn waits(readiness: &Readiness) -> Vec<String> {
+    readiness
+        .failed_look_ups
+        .iter()
+        .for_each(|cause| note(format_args!("the wait is not known in full: {cause}")));
+    let queue =
+        readiness.queue_length.map(|length| format!("the device's queue has {}", counted(length, "job")));
+    queue.into_iter().chain(readiness.obstacles.iter().map(ToString::to_string)).collect()
+}
+
+pub(super) fn tell_of_wait(readiness: &Readiness) {
+    let lines = waits(readiness);
+    let (queue, obstacles) = lines.split_at(lines.len() - readiness.obstacles.len());
+    queue.iter().for_each(note);
+    obstacles.iter().for_each(warn);
+}
+
+/// Adds one object's fields to another.
+pub(super) fn merged(mut json: serde_json::Value, more: &impl serde::Serialize) -> serde_json::Value {
+    if let (Some(fields), serde_json::Value::Object(more)) = (json.as_object_mut(), serde_json::json!(more)) {
+        fields.extend(more);
+    }
+    json
+}
