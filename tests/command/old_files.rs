@@ -1,29 +1,41 @@
-//! Files of format version 1 must work in every later release. Never rewrite these fixtures: a
+//! Files of each released format version must work in every later release. Never rewrite these fixtures: a
 //! change that breaks them needs a new version and a migration.
 
 use serde_json::json;
 
 use crate::sandbox::Sandbox;
 
+/// Folders with every party's files.
+const PARTIES: [&str; 8] = [
+    "v1/source",
+    "v1/hose",
+    "v1/classical",
+    "v1/private",
+    "v2/source",
+    "v2/claw",
+    "v2/classical",
+    "v2/private",
+];
+
 fn with(fixture: &str) -> Sandbox {
-    Sandbox::new().with_files_of(&format!("tests/fixtures/v1/{fixture}"))
+    Sandbox::new().with_files_of(&format!("tests/fixtures/{fixture}"))
 }
 
 #[test]
 fn results_decrypt() {
-    for fixture in ["source", "hose", "classical", "private", "std128"] {
+    for fixture in PARTIES.into_iter().chain(["v1/std128", "v2/std128"]) {
         assert_eq!(with(fixture).json("decrypt")["counts"], json!({ "1": 2 }), "{fixture}");
     }
 }
 
 #[test]
 fn inputs_evaluate_and_keys_encrypt() {
-    for fixture in ["source", "hose", "classical", "private"] {
+    for fixture in PARTIES {
         let sandbox = with(fixture);
         sandbox.succeeds("eval circuit.qasm --force --circuit-private");
         assert_eq!(sandbox.json("decrypt")["counts"], json!({ "1": 2 }), "{fixture}");
 
-        if fixture == "classical" {
+        if fixture.ends_with("classical") {
             sandbox.succeeds("answer --force");
             sandbox.succeeds("commit --gadgets 4 --shots 20 --force");
             sandbox.succeeds("answer --force");
@@ -37,7 +49,7 @@ fn inputs_evaluate_and_keys_encrypt() {
 /// The counts are Qiskit Aer's, for programs whose decrypted result is always 1.
 #[test]
 fn job_folders_import() {
-    for fixture in ["job", "job-hose", "job-classical"] {
+    for fixture in ["v1/job", "v1/job-hose", "v1/job-classical", "v2/job", "v2/job-claw", "v2/job-loop"] {
         assert_eq!(with(fixture).json("import . counts.json")["counts"], json!({ "1": 40 }), "{fixture}");
     }
 }
