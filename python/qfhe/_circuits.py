@@ -7,7 +7,8 @@ from pathlib import Path
 from typing import Any, TypeAlias
 
 from . import _native, _toolkits
-from ._checks import warn
+from ._checks import warn, whole
+from ._settings import MAX_ITERATIONS
 from .errors import CircuitError, CircuitWarning, InputError
 
 CircuitLike: TypeAlias = Any
@@ -29,13 +30,15 @@ class Source:
     path: Path | None = None
     # What the text calls each of a circuit object's parameters, where that differs.
     names: Mapping[str, str] = field(default_factory=dict)
+    max_iterations: int = MAX_ITERATIONS
 
     @classmethod
-    def of(cls, circuit: CircuitLike) -> "Source":
+    def of(cls, circuit: CircuitLike, max_iterations: int = MAX_ITERATIONS) -> "Source":
+        max_iterations = whole("max_iterations", max_iterations, most=10_000)
         if isinstance(circuit, str) and (";" in circuit or "\n" in circuit):
-            return cls(text=circuit)
+            return cls(text=circuit, max_iterations=max_iterations)
         if isinstance(circuit, str | os.PathLike):
-            return cls(path=Path(circuit).absolute())
+            return cls(path=Path(circuit).absolute(), max_iterations=max_iterations)
         packages = [ancestor.__module__.partition(".")[0] for ancestor in type(circuit).__mro__]
         writer = next((_WRITERS[package] for package in packages if package in _WRITERS), None)
         if writer is None:
@@ -44,12 +47,13 @@ class Source:
                 "Cirq, pytket or Braket circuit"
             )
         text, names = writer(circuit)
-        return cls(text=text, names=names)
+        return cls(text=text, names=names, max_iterations=max_iterations)
 
     def read(self, quiet: bool = False) -> _native.Circuit:
-        circuit = (
-            _native.Circuit.from_file(self.path) if self.path else _native.Circuit.from_qasm(self.text or "")
-        )
+        if self.path:
+            circuit = _native.Circuit.from_file(self.path, self.max_iterations)
+        else:
+            circuit = _native.Circuit.from_qasm(self.text or "", self.max_iterations)
         for note in [] if quiet else circuit.notes():
             warn(note, CircuitWarning)
         return circuit

@@ -7,19 +7,29 @@ from pathlib import Path
 from typing import Any, Literal
 
 from . import _native
-from ._checks import checked_seed, warn_of_program, whole
+from ._checks import checked_seed, warn, warn_of_program, whole
 from ._circuits import CircuitLike, PrivateInput, Source
 from ._messages import FilePath
 from ._results import Result, result_of
-from ._settings import PRECISION, ClientKind, Gadget, Keys, Params, Settings
+from ._settings import MAX_ITERATIONS, PRECISION, ClientKind, Gadget, Keys, Params, Settings, Tool
 
 
 def _text_of(content: Any) -> str:
     """Text as it is, a file's contents, or anything else as JSON."""
     if isinstance(content, PathLike):
         return _native.read_text(content)
-    # NumPy's numbers and arrays have `tolist`.
-    return content if isinstance(content, str) else json.dumps(content, default=lambda value: value.tolist())
+    if isinstance(content, str):
+        return content
+    if type(content).__module__.startswith("cirq"):
+        content = content.records
+    elif hasattr(content, "to_dict") and type(content).__module__.startswith("pytket"):
+        content = content.to_dict()
+    elif isinstance(content, Mapping):
+        content = {str(key): value for key, value in content.items()}
+    # NumPy's numbers and arrays have `tolist`, and the QDK's results print as their names.
+    return json.dumps(
+        content, default=lambda value: value.tolist() if hasattr(value, "tolist") else str(value)
+    )
 
 
 class Job:
@@ -53,12 +63,18 @@ class Job:
         """Whether the input is hidden from whoever runs it, as bits are if it has no gadgets and no seed."""
         return self._native.hides_input()
 
-    def decrypt(self, results: Any) -> Result:
+    def decrypt(self, results: Any, *, tool: Tool | None = None) -> Result:
         """Does the key updates for the program's results, and decrypts them.
 
-        `results` is counts, a list of shots, or any text that `qfhe import` takes, or a `Path` to that.
+        Args:
+            results: Counts, a list of shots, a result of Cirq's or pytket's, or any text that `qfhe import`
+                takes, or a `Path` to that.
+            tool: What wrote them, where the program's marker bits do not show it.
         """
-        return result_of(self._native.decrypt(_text_of(results)), self._native.cost())
+        decrypted, doubt = self._native.decrypt(_text_of(results), tool)
+        if doubt:
+            warn(doubt, UserWarning)
+        return result_of(decrypted, self._native.cost())
 
     def __repr__(self) -> str:
         return f"<qfhe.Job of {json.loads(self._native.cost())['gadgets']} gadgets>"
@@ -81,6 +97,7 @@ def export(
     client: ClientKind = "source",
     optimise: bool = True,
     precision: float = PRECISION,
+    max_iterations: int = MAX_ITERATIONS,
     seed: int | None = None,
 ) -> Job:
     """Writes an encrypted circuit as one program for another toolchain.
@@ -95,7 +112,7 @@ def export(
         ancillas: How many qubits the BB84 leaves take turns on.
         force: Replace an export that is in the folder.
     """
-    source = Source.of(circuit)
+    source = Source.of(circuit, max_iterations)
     plan = Settings(params, gadget, keys, client, optimise, precision).plan(source.read())
     private = PrivateInput.of(source, input, prepare, set).native()
     described = None if device is None else _text_of(Path(device) if isinstance(device, str) else device)
@@ -107,9 +124,9 @@ def export(
     return exported
 
 
-def import_results(job: FilePath, results: Any) -> Result:
+def import_results(job: FilePath, results: Any, *, tool: Tool | None = None) -> Result:
     """Decrypts the results of the program in a job folder, as `qfhe import` does."""
-    return Job.load(job).decrypt(results)
+    return Job.load(job).decrypt(results, tool=tool)
 
 
 class CloudJob:
@@ -117,6 +134,11 @@ class CloudJob:
 
     def __init__(self, folder: FilePath) -> None:
         self.folder = Path(folder)
+
+    @property
+    def quote(self) -> dict[str, float]:
+        """`estimated_usd`, `qpu_seconds` and `fault_free_chance`, as far as they are known."""
+        return dict(json.loads(_native.cloud_quote(self.folder)))
 
     def status(self) -> str:
         """One of "queued", "running", "completed", "cancelled" and "failed"."""
@@ -141,6 +163,7 @@ def submit(
     job: FilePath,
     shots: int = 500,
     dry_run: bool = False,
+    max_cost: float | None = None,
     ibm_sampler: bool = False,
     bucket: str | None = None,
     input: str | None = None,
@@ -152,6 +175,7 @@ def submit(
     client: ClientKind = "source",
     optimise: bool = True,
     precision: float = PRECISION,
+    max_iterations: int = MAX_ITERATIONS,
     seed: int | None = None,
 ) -> CloudJob:
     """Sends an encrypted circuit to a cloud device, **without asking first**. The service may charge for it.
@@ -162,14 +186,16 @@ def submit(
         circuit: As for `run`, like the keywords that are not listed here.
         backend: "ibm:NAME" or "braket:ARN". Credentials are found as the command finds them.
         job: The job's folder.
-        dry_run: Compile for the device and write the folder, but submit nothing.
+        dry_run: Compile for the device and write the folder, but submit nothing. See `CloudJob.quote`.
+        max_cost: Refuse a job that would cost more than so many US dollars, or whose price is not in dollars.
         ibm_sampler: For IBM, submit a Sampler job in place of an Executor job.
         bucket: For Braket, the S3 bucket for results.
     """
-    source = Source.of(circuit)
+    source = Source.of(circuit, max_iterations)
     plan = Settings(params, gadget, keys, client, optimise, precision).plan(source.read())
     private = PrivateInput.of(source, input, prepare, set).native()
-    order = (backend, whole("shots", shots), ibm_sampler, bucket)
-    _native.cloud_submit(job, order, plan, private, checked_seed(seed), dry_run)
+    order = (backend, whole("shots", shots), ibm_sampler, bucket, max_cost)
+    for warning in _native.cloud_submit(job, order, plan, private, checked_seed(seed), dry_run):
+        warn(warning, UserWarning)
     warn_of_program(Job.load(job).hides_input)
     return CloudJob(job)

@@ -10,7 +10,7 @@ from ._circuits import CircuitLike, PrivateInput, Source
 from ._messages import Ciphertext, EncryptedResult, EvaluationKey, FilePath
 from ._progress import work
 from ._results import Result, result_of
-from ._settings import PRECISION, ClientKind, Gadget, Keys, Params
+from ._settings import MAX_ITERATIONS, PRECISION, ClientKind, Gadget, Keys, Params
 from .errors import InputError
 
 _MOST_ROUNDS = 10**6
@@ -23,7 +23,7 @@ def _plan(source: Source, scheme: _native.Scheme, optimise: bool, precision: flo
 class Client:
     """Holds a secret key: encrypts inputs, and decrypts results. The keywords are those of `run`.
 
-    Where a method takes a circuit, its `optimise` and `precision` must be the same as the server's.
+    Where a method takes a circuit, its `optimise`, `precision` and `max_iterations` must be the server's.
     """
 
     def __init__(
@@ -67,11 +67,14 @@ class Client:
         rounds: int | None = None,
         optimise: bool = True,
         precision: float = PRECISION,
+        max_iterations: int = MAX_ITERATIONS,
     ) -> EvaluationKey:
         """The server's key, for this circuit or for so many rounds. Cyclic keys need neither."""
         is_cyclic = json.loads(self._key.scheme().json())["keys"] == "cyclic"
         if circuit is not None:
-            rounds = len(_plan(Source.of(circuit), self._key.scheme(), optimise, precision).gadgets())
+            rounds = len(
+                _plan(Source.of(circuit, max_iterations), self._key.scheme(), optimise, precision).gadgets()
+            )
         elif rounds is None and not is_cyclic:
             raise InputError(
                 'say how deep the keys must go: give a circuit or `rounds`, or use keys="cyclic"'
@@ -93,13 +96,14 @@ class Client:
         reuses: int = 1000,
         optimise: bool = True,
         precision: float = PRECISION,
+        max_iterations: int = MAX_ITERATIONS,
     ) -> Ciphertext:
         """Encrypts an input, with the gadgets that will evaluate it.
 
         Without a circuit, `gadgets` lists how many to provide in each round, `qubits` is by default that
         of the input, and `reuses` bounds how often a qubit is used again after a measurement or reset.
         """
-        source = None if circuit is None else Source.of(circuit)
+        source = None if circuit is None else Source.of(circuit, max_iterations)
         private, shots = PrivateInput.of(source, input, prepare, set).native(), whole("shots", shots)
         if source is None:
             qubits = None if qubits is None else whole("qubits", qubits, most=10_000)
@@ -147,6 +151,7 @@ class Server:
         setup: tuple[bytes | FilePath, bytes | FilePath] | None = None,
         optimise: bool = True,
         precision: float = PRECISION,
+        max_iterations: int = MAX_ITERATIONS,
         noise: Sequence[float] | None = None,
         threads: int | None = None,
         progress: bool | None = None,
@@ -162,7 +167,7 @@ class Server:
                 and the client's reply.
         """
         key = self.key._native
-        plan = _plan(Source.of(circuit), key.scheme(), optimise, precision)
+        plan = _plan(Source.of(circuit, max_iterations), key.scheme(), optimise, precision)
         settings = (None if shots is None else whole("shots", shots), circuit_private, rates(noise))
         if setup is not None:
             ciphertext._native.add_setup(*setup)

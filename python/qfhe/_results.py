@@ -25,6 +25,8 @@ class Result:
         seconds: For a run on the simulator, the time of `keygen`, `prepare`, `evaluate` and `decrypt`. With
             an executor these are summed over its tasks.
         failed_commitments: For a classical client, how many of the server's commitments did not invert.
+        unfinished_shots: The shots left out, as a `while` loop needed more than `max_iterations`.
+        discarded_weight: The most that the simulator cut from a matrix product state in one shot.
     """
 
     counts: dict[str, int]
@@ -32,6 +34,8 @@ class Result:
     cost: dict[str, Any] = field(default_factory=dict)
     seconds: dict[str, float] = field(default_factory=dict)
     failed_commitments: int = 0
+    unfinished_shots: int = 0
+    discarded_weight: float = 0.0
 
     @property
     def shots(self) -> int:
@@ -44,9 +48,17 @@ class Result:
 
 
 def result_of(
-    decrypted: tuple[dict[str, int], bytes | None, int], cost: str = "{}", seconds: str = "{}"
+    decrypted: tuple[dict[str, int], bytes | None, int, int],
+    cost: str = "{}",
+    seconds: str = "{}",
+    discarded_weight: float = 0.0,
 ) -> Result:
-    counts, amplitudes, failed_commitments = decrypted
+    counts, amplitudes, failed_commitments, unfinished = decrypted
+    if unfinished:
+        warn(
+            f"{unfinished} shots had not finished a `while` loop, and gave no result; raise `max_iterations`",
+            RuntimeWarning,
+        )
     if failed_commitments:
         warn(
             "some of the server's commitments did not invert, so these results cannot be trusted. Do not "
@@ -59,4 +71,12 @@ def result_of(
         import numpy as np
 
         statevector = np.frombuffer(amplitudes, dtype=np.complex128).copy()
-    return Result(counts, statevector, json.loads(cost), json.loads(seconds), failed_commitments)
+    return Result(
+        counts,
+        statevector,
+        json.loads(cost),
+        json.loads(seconds),
+        failed_commitments,
+        unfinished,
+        discarded_weight,
+    )

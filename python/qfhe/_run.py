@@ -9,7 +9,7 @@ from ._checks import checked_seed, rates, whole
 from ._circuits import CircuitLike, PrivateInput, Source
 from ._progress import work
 from ._results import Result, result_of
-from ._settings import PRECISION, ClientKind, Gadget, Keys, Params, Settings
+from ._settings import MAX_ITERATIONS, PRECISION, ClientKind, Gadget, Keys, Params, Settings
 from ._spread import Task, spread
 
 
@@ -27,6 +27,7 @@ def run(
     statevector: bool = False,
     optimise: bool = True,
     precision: float = PRECISION,
+    max_iterations: int = MAX_ITERATIONS,
     noise: Sequence[float] | None = None,
     seed: int | None = None,
     threads: int | None = None,
@@ -50,13 +51,18 @@ def run(
         statevector: Run one shot, and also give the state before the last measurements.
         optimise: Merge rotations, and drop those that cannot affect the result.
         precision: How closely the hose approximates an angle.
+        max_iterations: The passes that a `while` loop on a measurement is unrolled to. A shot that needs more
+            gives no result, and counts in `Result.unfinished_shots`.
         noise: The simulator's error rates: one-qubit gate, two-qubit gate and readout.
         seed: Makes the run repeatable, and so its keys predictable.
         threads: By default one a core, and one for each of an executor's tasks.
         executor: Spreads the shots over its workers. Each plays both parties, and so sees the plain input.
         progress: Whether to show a bar. By default a long run does, in a terminal or a notebook.
     """
-    settings, source = Settings(params, gadget, keys, client, optimise, precision), Source.of(circuit)
+    settings, source = (
+        Settings(params, gadget, keys, client, optimise, precision),
+        Source.of(circuit, max_iterations),
+    )
     private = PrivateInput.of(source, input, prepare, set)
     plan, native_input = settings.plan(source.read(), statevector), private.native()
     shots, seed = whole("shots", 1 if statevector else shots), checked_seed(seed)
@@ -64,7 +70,7 @@ def run(
         task = Task.of(source, private, settings, rates(noise), threads)
         return spread(task, shots, seed, executor, progress)
     with work("gadgets", threads, progress) as how:
-        decrypted, seconds = _native.Runner(settings.scheme(), seed).run(
+        decrypted, seconds, discarded_weight = _native.Runner(settings.scheme(), seed).run(
             plan, native_input, shots, rates(noise), how
         )
-    return result_of(decrypted, plan.cost(), seconds)
+    return result_of(decrypted, plan.cost(), seconds, discarded_weight)

@@ -10,8 +10,10 @@ Params: TypeAlias = Literal["std128", "std128-precise"] | Literal["toy"]
 Gadget: TypeAlias = Literal["bb84", "claw"] | Literal["hose"]
 Keys: TypeAlias = Literal["chain"] | Literal["cyclic"]
 ClientKind: TypeAlias = Literal["source"] | Literal["classical"]
+Tool: TypeAlias = Literal["qiskit", "braket", "cirq", "pytket"] | Literal["qdk"]
 
 PRECISION = 1e-4
+MAX_ITERATIONS = 20
 
 
 @dataclass(frozen=True)

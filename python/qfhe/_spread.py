@@ -67,8 +67,10 @@ def run_share(task: Task, shots: int, seed: int | None, _attempt: str) -> Result
     scheme, plan = task.settings.scheme(), task.settings.plan(task.source.read(quiet=True))
     runner = _runner(task) if seed is None else _native.Runner(scheme, seed)
     with work("gadgets", task.threads, progress=False) as how:
-        decrypted, seconds = runner.run(plan, task.private.native(quiet=True), shots, task.noise, how)
-    return result_of(decrypted, plan.cost(), seconds)
+        decrypted, seconds, discarded = runner.run(
+            plan, task.private.native(quiet=True), shots, task.noise, how
+        )
+    return result_of(decrypted, plan.cost(), seconds, discarded)
 
 
 def _workers(executor: Executor) -> int:
@@ -117,7 +119,7 @@ def spread(task: Task, shots: int, seed: int | None, executor: Executor, progres
                         raise failure
                     else:
                         start(share)
-                shown.show(sum(result.shots for result in results), shots)
+                shown.show(sum(result.shots + result.unfinished_shots for result in results), shots)
     finally:
         for future in pending:
             future.cancel()
@@ -131,5 +133,11 @@ def _joined(results: list[Result]) -> Result:
         counts.update(result.counts)
         for step, time in result.seconds.items():
             seconds[step] += time
-    failed_commitments = sum(result.failed_commitments for result in results)
-    return Result(dict(sorted(counts.items())), None, results[0].cost, dict(seconds), failed_commitments)
+    return Result(
+        counts=dict(sorted(counts.items())),
+        cost=results[0].cost,
+        seconds=dict(seconds),
+        failed_commitments=sum(result.failed_commitments for result in results),
+        unfinished_shots=sum(result.unfinished_shots for result in results),
+        discarded_weight=max(result.discarded_weight for result in results),
+    )

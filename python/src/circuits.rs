@@ -7,7 +7,7 @@ use std::sync::Arc;
 use clap::ValueEnum;
 use pyo3::prelude::*;
 use qfhe::estimate::Estimate;
-use qfhe::{Error, Params, PlanOptions};
+use qfhe::{Error, Params, PlanOptions, ReadOptions};
 
 use crate::errors::raised;
 use crate::work::{detached, json};
@@ -22,6 +22,12 @@ fn choice<T: ValueEnum>(keyword: &str, word: &str) -> PyResult<T> {
             words.collect::<Vec<_>>().join(", ")
         )))
     })
+}
+
+fn read_options(max_iterations: u32) -> ReadOptions {
+    let mut options = ReadOptions::default();
+    options.max_iterations = max_iterations;
+    options
 }
 
 fn plan_options(statevector: bool, optimise: bool, precision: f64) -> PlanOptions {
@@ -55,13 +61,13 @@ pub(crate) struct Circuit(Arc<qfhe::Circuit>);
 #[pymethods]
 impl Circuit {
     #[staticmethod]
-    fn from_qasm(py: Python<'_>, text: String) -> PyResult<Self> {
-        detached(py, move || Ok(Self(qfhe::Circuit::from_qasm(&text)?.into())))
+    fn from_qasm(py: Python<'_>, text: String, max_iterations: u32) -> PyResult<Self> {
+        detached(py, move || Ok(Self(read_options(max_iterations).read_qasm(&text)?.into())))
     }
 
     #[staticmethod]
-    fn from_file(py: Python<'_>, path: PathBuf) -> PyResult<Self> {
-        detached(py, move || Ok(Self(qfhe::Circuit::from_file(path)?.into())))
+    fn from_file(py: Python<'_>, path: PathBuf, max_iterations: u32) -> PyResult<Self> {
+        detached(py, move || Ok(Self(read_options(max_iterations).read_file(path)?.into())))
     }
 
     fn inputs(&self) -> Vec<String> {

@@ -7,11 +7,16 @@ use qfhe::{Error, Setting};
 fn keyword(setting: Setting<'_>) -> String {
     match (setting.name, setting.value) {
         ("set", Some(input)) => format!("set={{{input:?}: VALUE}}"),
+        ("from", _) => "`tool`".into(),
         (name, Some(number)) if number.parse::<u64>().is_ok() => format!("{name}={number}"),
         (name, Some(word)) => format!("{name}={word:?}"),
         (name @ ("force" | "wait"), None) => format!("{name}=True"),
         (name, None) => format!("`{name}`"),
     }
+}
+
+pub(crate) fn message(error: &Error) -> String {
+    error.to_string_with(keyword)
 }
 
 pub(crate) fn raised(error: impl Into<Error>) -> PyErr {
@@ -31,7 +36,7 @@ pub(crate) fn raised(error: impl Into<Error>) -> PyErr {
         let class = py.import("qfhe.errors")?.getattr(class)?;
         match &error {
             Error::Read(located) => class.call1((located.report(), located.line(), located.column())),
-            _ => class.call1((error.to_string_with(keyword),)),
+            _ => class.call1((message(&error),)),
         }
         .map(PyErr::from_value)
     })

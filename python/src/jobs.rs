@@ -6,10 +6,10 @@ use std::sync::Arc;
 use pyo3::prelude::*;
 use qfhe::Error;
 use qfhe::backend::{Device, FeedForward, JobId, Queue};
-use qfhe::job::{CloudJob, ExportOptions, Order, status_word};
+use qfhe::job::{CloudJob, ExportOptions, Order, noise_warning, status_word};
 
 use crate::circuits::{Input, Plan};
-use crate::errors::raised;
+use crate::errors::{message, raised};
 use crate::parties::{Decrypted, decrypted};
 use crate::work::{Work, detached, json};
 
@@ -81,47 +81,66 @@ impl Job {
         self.0.hides_input()
     }
 
-    fn decrypt(&self, py: Python<'_>, results: String) -> PyResult<Decrypted> {
-        let job = self.0.clone();
-        detached(py, move || job.import(&results).map(decrypted))
+    /// Also gives any doubt about the results.
+    fn decrypt(
+        &self,
+        py: Python<'_>,
+        results: String,
+        tool: Option<&str>,
+    ) -> PyResult<(Decrypted, Option<String>)> {
+        let (job, tool) = (self.0.clone(), tool.map(str::parse).transpose().map_err(raised)?);
+        detached(py, move || {
+            let imported = job.import_from(&results, tool)?;
+            Ok((decrypted(imported.outcome), imported.doubt.as_ref().map(message)))
+        })
     }
 }
 
-/// `order` is the device, the shots, whether to use IBM's Sampler, and Braket's bucket. Gives the job's id,
-/// unless it is a dry run.
+/// `order` is the device, the shots, whether to use IBM's Sampler, Braket's bucket, and the most dollars. Gives
+/// what the user should be warned of.
 #[pyfunction]
 pub(crate) fn cloud_submit(
     py: Python<'_>,
     folder: PathBuf,
-    order: (String, u64, bool, Option<String>),
+    order: (String, u64, bool, Option<String>, Option<f64>),
     plan: &Plan,
     input: &Input,
     seed: Option<u64>,
     dry_run: bool,
-) -> PyResult<Option<String>> {
-    let ((target, shots, ibm_sampler, bucket), plan, input) = (order, plan.0.clone(), input.0.clone());
+) -> PyResult<Vec<String>> {
+    let ((target, shots, ibm_sampler, bucket, max_cost), plan, input) =
+        (order, plan.0.clone(), input.0.clone());
     Work::default().run(py, move |control| {
         let mut order = Order::new(target.parse()?, shots);
         let mut cloud = match CloudJob::find_same(&folder, &order, &plan, &input)? {
             Some(earlier) => earlier,
             None => {
                 (order.ibm_sampler, order.bucket) = (ibm_sampler, bucket.clone());
-                let (device, mut options) = (order.connect()?.device()?, ExportOptions::default());
-                order.check_fits(&device)?;
-                (options.device, options.seed) = (Some(device), seed);
-                CloudJob::new(folder, order, qfhe::job::Job::export(&plan, &input, &options)?.0)
+                let device = order.connect()?.device()?;
+                CloudJob::compile(folder, order, &plan, &input, &device, seed)?.0
             }
         };
+        if cloud.order.job_id().is_some() {
+            return Ok(Vec::new());
+        }
         // These are also the way out of a refusal.
         cloud.order.ibm_sampler |= ibm_sampler;
         cloud.order.bucket = bucket.or(cloud.order.bucket);
-        // Nothing may be paid for after Ctrl-C.
-        if dry_run || control.is_cancelled() {
-            return cloud.save().map(|()| None);
-        }
+        max_cost.map_or(Ok(()), |most| cloud.order.quote.check_cost(most))?;
         let queue = cloud.order.connect()?;
-        cloud.submit(&*queue).map(|JobId(id)| Some(id))
+        let mut warnings: Vec<String> = queue.readiness().obstacles.iter().map(ToString::to_string).collect();
+        warnings.extend(noise_warning(cloud.order.quote.fault_free_chance).map(String::from));
+        warnings.extend(cloud.order.bucket_warning());
+        // Nothing may be paid for after Ctrl-C.
+        if dry_run || control.is_cancelled() { cloud.save() } else { cloud.submit(&*queue).map(drop) }?;
+        Ok(warnings)
     })
+}
+
+/// The quote in a job's folder, as JSON.
+#[pyfunction]
+pub(crate) fn cloud_quote(folder: PathBuf) -> PyResult<String> {
+    Order::open(folder).map(|order| json(&order.quote)).map_err(raised)
 }
 
 /// A text file in any common encoding.

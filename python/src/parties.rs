@@ -14,8 +14,8 @@ use crate::circuits::{Input, Plan, Scheme};
 use crate::errors::raised;
 use crate::work::{Work, detached, json};
 
-/// The counts, the state vector's bytes as NumPy has them, and the failed commitments.
-pub(crate) type Decrypted = (BTreeMap<String, u64>, Option<Vec<u8>>, u64);
+/// The counts, the state vector's bytes as NumPy has them, the failed commitments and the unfinished shots.
+pub(crate) type Decrypted = (BTreeMap<String, u64>, Option<Vec<u8>>, u64, u64);
 
 pub(crate) fn decrypted(outcome: Outcome) -> Decrypted {
     let parts =
@@ -24,6 +24,7 @@ pub(crate) fn decrypted(outcome: Outcome) -> Decrypted {
         outcome.counts,
         parts.map(|parts| parts.flat_map(f64::to_ne_bytes).collect()),
         outcome.failed_commitments,
+        outcome.unfinished_shots,
     )
 }
 
@@ -93,7 +94,7 @@ impl Runner {
         Self { runner: qfhe::Runner::new(scheme.0, seed).into(), seed: seed.map(AtomicU64::new) }
     }
 
-    /// Also gives the seconds, as JSON.
+    /// Also gives the seconds, as JSON, and the weight that the simulator discarded.
     fn run(
         &self,
         py: Python<'_>,
@@ -102,14 +103,15 @@ impl Runner {
         shots: u64,
         noise: Rates,
         work: &Work,
-    ) -> PyResult<(Decrypted, String)> {
+    ) -> PyResult<(Decrypted, String, f64)> {
         let (runner, plan, input) = (self.runner.clone(), plan.0.clone(), input.0.clone());
         let seed = self.seed.as_ref().map(|seed| seed.fetch_add(1, Ordering::Relaxed));
         work.run(py, move |control| {
             let mut options = EvaluationOptions::default();
             options.control = control;
-            let run = runner.run(&plan, &input, shots, &simulator(noise, seed)?, options)?;
-            Ok((decrypted(run.outcome), json(&run.seconds)))
+            let simulator = simulator(noise, seed)?;
+            let run = runner.run(&plan, &input, shots, &simulator, options)?;
+            Ok((decrypted(run.outcome), json(&run.seconds), simulator.discarded_weight()))
         })
     }
 }

@@ -16,7 +16,7 @@ from .._checks import checked_seed, warn
 from .._circuits import PrivateInput, Source
 from .._progress import bar, work
 from .._results import Result, result_of
-from .._settings import ClientKind, Gadget, Keys, Params, Settings
+from .._settings import MAX_ITERATIONS, ClientKind, Gadget, Keys, Params, Settings
 from .._spread import Task, spread
 from ..errors import InputError, PrivacyWarning
 
@@ -57,8 +57,9 @@ class Engine:
     """What both primitives are built on.
 
     Args:
-        params: The parameter set, as for `qfhe.run`; so are `gadget`, `keys`, `client`, `optimise`, `seed`,
-            `threads`, `executor` and `progress`. One key serves all that the object runs on the simulator.
+        params: The parameter set, as for `qfhe.run`; so are `gadget`, `keys`, `client`, `optimise`,
+            `max_iterations`, `seed`, `threads`, `executor` and `progress`. One key serves all that the object
+            runs on the simulator.
         backend: A Qiskit back end to run the encrypted program on, in place of the built-in simulator. That
             hides nothing from the back end, and past one round it needs `params="toy"`.
     """
@@ -72,6 +73,7 @@ class Engine:
         keys: Keys = "chain",
         client: ClientKind = "source",
         optimise: bool = True,
+        max_iterations: int = MAX_ITERATIONS,
         seed: int | None = None,
         threads: int | None = None,
         executor: Executor | None = None,
@@ -85,7 +87,7 @@ class Engine:
         self._runner = _native.Runner(self._settings.scheme(), self._seed)
         self._random = np.random.default_rng(self._seed)
         self._backend, self._threads, self._executor, self._progress = backend, threads, executor, progress
-        self._has_warned = False
+        self._max_iterations, self._has_warned = max_iterations, False
 
     def _next_seed(self) -> int | None:
         return None if self._seed is None else int(self._random.integers(2**63))
@@ -94,7 +96,7 @@ class Engine:
         self, circuit: Any, value_sets: Sequence[Mapping[str, float]], shots: int | None
     ) -> list[Result]:
         """With no shots, each result has the state vector."""
-        source = Source.of(circuit)
+        source = Source.of(circuit, self._max_iterations)
         plan = self._settings.plan(source.read(quiet=True), statevector=shots is None)
         inputs = [PrivateInput.of(source, None, None, values) for values in value_sets]
         if self._backend is not None:
@@ -118,8 +120,10 @@ class Engine:
 
             def run(private: PrivateInput) -> Result:
                 with work("gadgets", self._threads, inner_progress) as how:
-                    decrypted, seconds = self._runner.run(plan, private.native(), shots or 1, None, how)
-                return result_of(decrypted, plan.cost(), seconds)
+                    decrypted, seconds, discarded = self._runner.run(
+                        plan, private.native(), shots or 1, None, how
+                    )
+                return result_of(decrypted, plan.cost(), seconds, discarded)
 
         results: list[Result] = []
         with bar("parameter sets", self._progress if is_sweep else False) as shown:
@@ -153,7 +157,7 @@ class Engine:
         )
         all_counts = _counts_on(backend, programs, shots)
         return [
-            result_of(job.decrypt(repr(counts)), plan.cost())
+            result_of(job.decrypt(repr(counts), "qiskit")[0], plan.cost())
             for job, counts in zip(jobs, all_counts, strict=True)
         ]
 

@@ -24,9 +24,9 @@ class EncryptedSampler(Engine, BaseSamplerV2, ABC):  # type: ignore[misc]
 
     Args:
         default_shots: For a pub and a run that name none.
-        **settings: `params`, `backend`, `gadget`, `keys`, `client`, `optimise`, `seed`, `threads`,
-            `executor` and `progress`. All but `backend` are as for `qfhe.run`. With a Qiskit back end there,
-            the encrypted program runs on that, which hides nothing from it.
+        **settings: `params`, `backend`, `gadget`, `keys`, `client`, `optimise`, `max_iterations`, `seed`,
+            `threads`, `executor` and `progress`. All but `backend` are as for `qfhe.run`. With a Qiskit back
+            end there, the encrypted program runs on that, which hides nothing from it.
     """
 
     def __init__(self, *, default_shots: int = 1024, **settings: Any) -> None:
@@ -45,12 +45,15 @@ class EncryptedSampler(Engine, BaseSamplerV2, ABC):  # type: ignore[misc]
             warn("this circuit measures nothing, so its results are empty; add measurements", UserWarning)
         elif pub.size:
             results = self._run_each(circuit, value_sets(circuit, pub.parameter_values), pub.shots)
+            # Unfinished shots have no result, and every place in a sweep must have as many as the others.
+            shots = metadata["shots"] = min(result.shots for result in results)
+            samples = samples[:, :shots]
             for sample, result in zip(samples, results, strict=True):
-                rows, counts = bits_of(result.counts)
+                rows, counts = bits_of(result.counts) if shots else (sample, 1)
                 # Shots are independent, so any order is as likely as the one in which they came.
-                sample[:] = self._random.permutation(np.repeat(rows, counts, axis=0))
+                sample[:] = self._random.permutation(np.repeat(rows, counts, axis=0))[:shots]
             metadata |= {"qfhe": results[0].cost, "seconds": [result.seconds for result in results]}
-        samples = samples.reshape(*pub.shape, pub.shots, circuit.num_clbits)
+        samples = samples.reshape(*pub.shape, samples.shape[1], circuit.num_clbits)
         registers = {
             register.name: BitArray.from_bool_array(
                 samples[..., [circuit.find_bit(bit).index for bit in register]], order="little"
