@@ -1,8 +1,9 @@
 #!/usr/bin/env python3
 """Compares qfhe's compiler with Qiskit's transpiler at level 3, on FakeKingston, and prints a table.
 
-Both get the same encrypted program. Each result runs on Aer under the device's noise model, and a shot
-succeeds if `qfhe import` decrypts it to the right bits. The plain circuit is run beside them.
+Both get the same encrypted program. Each result runs on Aer under the device's noise model, with decay
+while idle, and a shot succeeds if `qfhe import` decrypts it to the right bits. The plain circuit is run
+beside them. A second table holds `fault_free_chance` against the success of chains of gadgets.
 """
 
 import argparse
@@ -15,10 +16,8 @@ from typing import Any
 
 from qiskit import QuantumCircuit, qasm2, qasm3
 from qiskit.transpiler import generate_preset_pass_manager
-from qiskit_aer import AerSimulator
-from qiskit_aer.noise import NoiseModel
-from qiskit_ibm_runtime.fake_provider import FakeKingston
 
+import noisy_kingston
 from standins import ibm_device
 
 ROOT = Path(__file__).resolve().parents[1]
@@ -36,6 +35,8 @@ LARGER_CASE = "feynman-tof_3"
 class Totals:
     two_qubit_gates: int = 0
     successes: int = 0
+    # The sum over the exports.
+    fault_free_chance: float = 0
 
 
 def two_qubit_gates(circuit: QuantumCircuit) -> int:
@@ -49,8 +50,6 @@ def two_qubit_gates(circuit: QuantumCircuit) -> int:
 class Comparison:
     def __init__(self, program: Path, folder: Path, shots: int) -> None:
         self._program, self._folder, self._shots = program, folder, shots
-        self._device = FakeKingston()
-        self._simulator = AerSimulator(noise_model=NoiseModel.from_backend(self._device))
         description = {"configuration": ibm_device.configuration(), "properties": ibm_device.properties()}
         (folder / "device.json").write_text(json.dumps(description))
         (folder / "inverse.qasm").write_text(INVERSE_OF_T_GATE)
@@ -62,9 +61,9 @@ class Comparison:
             raise SystemExit(ended.stderr)
         return json.loads(ended.stdout)
 
-    def _export(self, *arguments: str, seed: int) -> QuantumCircuit:
+    def _export(self, *arguments: str, seed: int) -> tuple[QuantumCircuit, float]:
         report = self._qfhe("export", *arguments, f"--seed={seed}", f"--job=job{seed}", "--force")
-        return qasm3.load(self._folder / report["program"])
+        return qasm3.load(self._folder / report["program"]), report.get("fault_free_chance", 0)
 
     def _plain(self, file: str, flag: str, value: str) -> QuantumCircuit:
         text = Path(file).read_text()
@@ -80,23 +79,34 @@ class Comparison:
         start.barrier()
         return circuit.compose(start, front=True)
 
-    def _compiled(self, arguments: list[str], compiler: str, seed: int) -> QuantumCircuit:
+    def _compiled(self, arguments: list[str], compiler: str, seed: int) -> tuple[QuantumCircuit, float]:
         if compiler == "qfhe":
             return self._export(*arguments, "--device=device.json", seed=seed)
-        circuit = self._export(*arguments, seed=seed) if compiler == "qiskit" else self._plain(*arguments)
-        return generate_preset_pass_manager(3, self._device, seed_transpiler=seed).run(circuit)
+        circuit = self._export(*arguments, seed=seed)[0] if compiler == "qiskit" else self._plain(*arguments)
+        return generate_preset_pass_manager(3, noisy_kingston.device(), seed_transpiler=seed).run(circuit), 0
 
     def measure(self, arguments: list[str], right: str, compiler: str, seeds: range) -> Totals:
-        circuits = [self._compiled(arguments, compiler, seed) for seed in seeds]
-        # One run for all, since each takes seconds to load the noise model.
-        result = self._simulator.run(circuits, shots=self._shots, seed_simulator=1).result()
-        totals = Totals(two_qubit_gates=sum(map(two_qubit_gates, circuits)))
+        totals = Totals()
         for seed in seeds:
-            counts = result.get_counts(seed)
+            circuit, fault_free_chance = self._compiled(arguments, compiler, seed)
+            counts = noisy_kingston.run(circuit, self._shots, seed)
             if compiler != "plain":
-                counts = self._qfhe("import", f"job{seed}", "-", stdin=json.dumps(counts))["counts"]
+                counts = self._qfhe("import", f"job{seed}", "-", "--from=qiskit", stdin=json.dumps(counts))[
+                    "counts"
+                ]
+            totals.two_qubit_gates += two_qubit_gates(circuit)
             totals.successes += counts.get(right, 0)
+            totals.fault_free_chance += fault_free_chance
         return totals
+
+    def chain(self, gadgets: int) -> list[str]:
+        """The arguments for so many rotations, in rounds of up to five, that leave two qubits in 00."""
+        turn = "rz(0.3) q[0]; cx q[0], q[1]; "
+        steps = [f"{turn}{'h q[0]; ' * (index % 5 == 4)}" for index in range(gadgets)]
+        text = f'OPENQASM 3.0; include "stdgates.inc"; qubit[2] q; h q; {"".join(steps)}h q;'
+        (self._folder / "chain.qasm").write_text(text)
+        (self._folder / "undo.qasm").write_text(qasm3.dumps(qasm3.loads(text).inverse()))
+        return ["chain.qasm", "--prepare", "undo.qasm", "--no-optimise"]
 
 
 def main() -> None:
@@ -105,6 +115,7 @@ def main() -> None:
     parser.add_argument("--exports", type=int, default=10, help="how many seeds to export each circuit with")
     parser.add_argument("--shots", type=int, default=1000, help="for each export")
     parser.add_argument("--cases", type=Path, help=f"a folder of conformance circuits, for {LARGER_CASE}")
+    parser.add_argument("--chains", type=int, nargs="*", default=[1, 2, 5, 10, 20], help="their gadgets")
     options = parser.parse_args()
     if min(options.exports, options.shots) < 1:
         parser.error("--exports and --shots must be at least 1")
@@ -127,6 +138,15 @@ def main() -> None:
             gates = [f"{each.two_qubit_gates / options.exports:.1f}" for each in totals]
             rates = [f"{each.successes / (options.exports * options.shots):.1%}" for each in totals]
             print("|", " | ".join([name, *gates, *rates]), "|", flush=True)
+
+        print("\n| Gadgets | `fault_free_chance` | Success |\n|---|---|---|")
+        for gadgets in options.chains:
+            total = comparison.measure(comparison.chain(gadgets), "00", "qfhe", seeds)
+            chance, success = (
+                total.fault_free_chance / options.exports,
+                total.successes / (options.exports * options.shots),
+            )
+            print(f"| {gadgets} | {chance:.1%} | {success:.1%} |", flush=True)
 
 
 if __name__ == "__main__":

@@ -7,7 +7,7 @@ import tempfile
 from collections.abc import Iterator
 from pathlib import Path
 
-from . import circuits, package, plot
+from . import circuits, package, plot, wide
 from .bench import ROOT, Bench, Measured, build, measure
 
 Row = tuple[str, ...]
@@ -36,10 +36,10 @@ def gadget_costs(bench: Bench, gate: float, circuit: str | Path) -> Iterator[Row
     keys = bench.run(circuits.many_rounds(levels), "--shots 1", repeats=3).report["seconds"]["keygen"]
     yield "One key level, made and expanded", in_gates(keys / levels, gate)
     flags = "--shots 1 --keys cyclic"
-    narrow, wide = (
+    narrow, broad = (
         bench.run(circuits.entangled(n, bench.size(120)), flags).seconds_a_gadget for n in (3, 20)
     )
-    found = f"{wide * 1000:.1f} ms, against {narrow * 1000:.1f} ms on 3: {wide / narrow:.2f} times"
+    found = f"{broad * 1000:.1f} ms, against {narrow * 1000:.1f} ms on 3: {broad / narrow:.2f} times"
     yield "A rotation and an H on 20 entangled qubits", found
 
 
@@ -81,11 +81,16 @@ def dense_simulation(bench: Bench) -> Iterator[Row]:
     path = bench.folder / "dense.qasm"
     for ours in measure(bench.programs["simulator"], "dense", "--qasm", path).report.values():
         threads = ours["threads"]
-        aer = measure(sys.executable, ROOT / "scripts/aer_dense.py", path, "--threads", threads, "--runs", 2)
+        aer = measure(sys.executable, ROOT / "scripts/time_dense.py", path, "--threads", threads, "--runs", 1)
         found = (
             f"{ours['seconds']:.1f} s; Aer {aer.report['aer_version']} takes {aer.report['seconds']:.1f} s"
         )
+        found += (
+            f", and qsim {aer.report['qsim_version']} {aer.report['qsim_seconds']:.1f} s in single precision"
+        )
         yield f"The simulator alone, 24 dense qubits, threads: {threads}", found
+    run = bench.run(path, "--shots 1 --params toy", threads=2, repeats=1)
+    yield "That circuit encrypted at `toy`, two threads", f"{run.seconds:.1f} s"
 
 
 def planning(bench: Bench) -> Iterator[Row]:
@@ -122,6 +127,7 @@ def main() -> None:
         parts += [package.rows(bench, circuit)]
         parts += [] if arguments.quick else [dense_simulation(bench)]
         show(("At `std128`", "Measured"), *parts)
+        show(("One shot", "Encrypted", "Plain on Aer"), wide.rows(bench, cases and cases.with_name("wide")))
         show(("Qubits", "Gates", "Reading", "Planning", "Memory"), planning(bench))
         if arguments.plot:
             plot.draw(bench, gate, arguments.plot)

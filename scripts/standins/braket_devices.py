@@ -1,4 +1,4 @@
-"""Two made-up devices that fit Braket's schemas: one like IQM's Garnet, and a hosted simulator."""
+"""Made-up devices that fit Braket's schemas: like IQM's Garnet, like IonQ's Forte, and a hosted simulator."""
 
 import functools
 import itertools
@@ -7,10 +7,12 @@ from dataclasses import dataclass
 from typing import Any
 
 from braket.default_simulator import StateVectorSimulator
+from braket.device_schema.ionq import IonqDeviceCapabilities
 from braket.device_schema.iqm import IqmDeviceCapabilities
 from braket.device_schema.simulators import GateModelSimulatorDeviceCapabilities
 
 GARNET = "arn:aws:braket:eu-north-1::device/qpu/iqm/Garnet"
+FORTE = "arn:aws:braket:us-east-1::device/qpu/ionq/Forte-1"
 SIMULATOR = "arn:aws:braket:::device/quantum-simulator/amazon/sv1"
 OPENQASM = "braket.ir.openqasm.program"
 
@@ -58,19 +60,23 @@ class Device:
 @functools.cache
 def devices() -> list[Device]:
     garnet = IqmDeviceCapabilities.parse_obj(_garnet())
-    simulator = GateModelSimulatorDeviceCapabilities.parse_obj(_common((0, 100_000), {"qubitCount": 26}))
+    simulator = GateModelSimulatorDeviceCapabilities.parse_obj(
+        _common((0, 100_000), {"qubitCount": 26}, (0.075, "minute"))
+    )
+    forte = IonqDeviceCapabilities.parse_obj(_forte())
     return [
         Device(
             GARNET.replace("Garnet", "Retired"), "Retired", "IQM", "QPU", ("eu-north-1",), garnet, "RETIRED"
         ),
         Device(GARNET, "Garnet", "IQM", "QPU", ("eu-north-1",), garnet),
+        Device(FORTE, "Forte 1", "IonQ", "QPU", ("us-east-1",), forte),
         Device(
             SIMULATOR, "SV1", "Amazon Braket", "SIMULATOR", ("us-east-1", "us-west-2", "eu-west-2"), simulator
         ),
     ]
 
 
-def _common(shots: tuple[int, int], paradigm: dict[str, Any]) -> dict[str, Any]:
+def _common(shots: tuple[int, int], paradigm: dict[str, Any], price: tuple[float, str]) -> dict[str, Any]:
     local = {
         str(getattr(name, "value", name)): action
         for name, action in StateVectorSimulator().properties.action.items()
@@ -82,12 +88,23 @@ def _common(shots: tuple[int, int], paradigm: dict[str, Any]) -> dict[str, Any]:
         "supportedOperations": gates,
         "maximumClassicalArrays": 1,
     }
-    window = {"executionDay": "Everyday", "windowStartHour": "00:00", "windowEndHour": "23:59"}
+    window = {"executionDay": "Everyday", "windowStartHour": "00:00", "windowEndHour": "23:59:59"}
+    cost = {"price": price[0], "unit": price[1]}
     return {
-        "service": {"executionWindows": [window], "shotsRange": shots},
+        "service": {"executionWindows": [window], "shotsRange": shots, "deviceCost": cost},
         "action": {OPENQASM: action},
         "deviceParameters": {},
         "paradigm": paradigm,
+    }
+
+
+def _forte() -> dict[str, Any]:
+    connectivity = {"fullyConnected": True, "connectivityGraph": {}}
+    paradigm = {"qubitCount": 36, "nativeGateSet": ["GPI", "GPI2", "ZZ"], "connectivity": connectivity}
+    fidelity = {"1Q": {"mean": 0.9998}, "2Q": {"mean": 0.99}, "spam": {"mean": 0.995}}
+    timing = {"T1": 100.0, "T2": 1.0, "1Q": 1e-4, "2Q": 1e-3, "readout": 2e-4, "reset": 1e-4}
+    return _common((100, 5000), paradigm, (0.08, "shot")) | {
+        "provider": {"fidelity": fidelity, "timing": timing}
     }
 
 
@@ -118,4 +135,4 @@ def _garnet() -> dict[str, Any]:
         for a, b in sorted(GARNET_PAIRS)
     }
     standardized = {"oneQubitProperties": qubits, "twoQubitProperties": pairs}
-    return _common((1, 20_000), paradigm) | {"standardized": standardized}
+    return _common((1, 20_000), paradigm, (0.00145, "shot")) | {"standardized": standardized}

@@ -15,6 +15,7 @@ NATIVE_FORMS = {"prx": (2, 1), "cz": (0, 2), "measure_ff": (1, 1), "cc_prx": (3,
 # The simulator starts afresh for each measurement of each branch, which is slow on more qubits than this.
 WIDEST_BRANCHING = 8
 WIDEST_DEFERRED = 26
+MOST_GATES_ON_IONQ = 2000
 # Gate by gate, the simulator compiles kernels above ten qubits, and some do not compile. Batches need
 # none, but cannot branch.
 GATES_PER_BATCH = 50
@@ -81,6 +82,9 @@ def check(source: str, device: Device, experimental: bool) -> CheckedProgram:
                 raise ProgramError(f"The device does not support: {openqasm3.dumps(statement).strip()}")
     if len(declarations) != 1 or not measurements:
         raise ProgramError("A program must declare one classical array, and measure into it.")
+    gates = sum(isinstance(statement, ast.QuantumGate) for statement in statements)
+    if device.provider == "IonQ" and gates > MOST_GATES_ON_IONQ:
+        raise ProgramError(f"A circuit may have at most {MOST_GATES_ON_IONQ} gates.")
     if not experimental and any(gate.name == "measure_ff" for gate in native):
         raise ProgramError("measure_ff needs experimental capabilities.")
     _check_feed_forward(native)

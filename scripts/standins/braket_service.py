@@ -1,5 +1,6 @@
 """A stand-in for Amazon Braket, with as much of S3 and STS as it needs."""
 
+import json
 import secrets
 import uuid
 from datetime import UTC, datetime
@@ -14,7 +15,7 @@ from braket.task_result import GateModelTaskResult
 
 from . import braket_programs
 from .aws_checks import check_input, check_signature, reply, signed_region
-from .braket_devices import GARNET, SIMULATOR, Device, devices
+from .braket_devices import FORTE, GARNET, SIMULATOR, Device, devices
 from .braket_programs import CheckedProgram
 from .script import Job, ProgramError, Step
 from .server import Request, Response, Route, ServiceError, StandIn, json_object
@@ -22,17 +23,21 @@ from .server import Request, Response, Route, ServiceError, StandIn, json_object
 ACCOUNT = "123456789012"
 # Fewer than were asked for, which a service may do, so that clients have to page.
 PAGE_SIZE = 1
+MOST_ACTION_BYTES = 5_000_000
 
 
 class BraketStandIn(StandIn):
-    """Serves a Garnet-like device (`backend`) and a hosted simulator (`simulator_backend`).
+    """Serves devices like Garnet (`backend`), Forte (`ion_backend`) and SV1 (`simulator_backend`).
 
     Attributes:
         buckets: The region of each bucket that exists. At first only `bucket` does.
+        writable: The buckets that Braket's role may write to, besides those named amazon-braket-*.
+        service_terms: Fields that replace those of each device's `service`, such as `executionWindows`.
     """
 
     backend = f"braket:{GARNET}"
     simulator_backend = f"braket:{SIMULATOR}"
+    ion_backend = f"braket:{FORTE}"
     bucket = "amazon-braket-standin"
 
     def __init__(self) -> None:
@@ -48,6 +53,8 @@ class BraketStandIn(StandIn):
     def reset(self) -> None:
         super().reset()
         self.buckets = {self.bucket: "eu-north-1"}
+        self.writable: set[str] = set()
+        self.service_terms: dict[str, Any] = {}
         self._programs: dict[str, CheckedProgram] = {}
 
     def _variables(self) -> dict[str, str]:
@@ -135,9 +142,16 @@ class BraketStandIn(StandIn):
 
     def _describe(self, request: Request) -> Response:
         device = _device(request.names[0], request)
-        waiting = sum(not job.has_ended for job in self.jobs if job.request["deviceArn"] == device.arn)
-        queue = {"queue": "QUANTUM_TASKS_QUEUE", "queueSize": str(waiting), "queuePriority": "Normal"}
-        details = {"deviceCapabilities": device.capabilities.json(), "deviceQueueInfo": [queue]}
+        capabilities = json.loads(device.capabilities.json())
+        capabilities["service"] |= self.service_terms
+        queue = {
+            "queue": "QUANTUM_TASKS_QUEUE",
+            "queueSize": str(self._queue_length()),
+            "queuePriority": "Normal",
+        }
+        details = {"deviceCapabilities": json.dumps(capabilities), "deviceQueueInfo": [queue]}
+        if device.status == "ONLINE":
+            details["deviceStatus"] = self.device_state.upper()
         return reply("GetDevice", {**device.summary(), **details})
 
     def _search(self, request: Request) -> Response:
@@ -170,6 +184,10 @@ class BraketStandIn(StandIn):
     def _check_task(self, device: Device, body: dict[str, Any]) -> CheckedProgram:
         if device.status == "RETIRED":
             raise ServiceError(410, "DeviceRetired", "The device is retired.")
+        if self.device_state == "offline":
+            raise ServiceError(424, "DeviceOffline", "The device is offline.")
+        if len(body["action"].encode()) > MOST_ACTION_BYTES:
+            raise ServiceError(400, "Validation", "The action is too large.")
         least, most = device.capabilities.service.shotsRange
         if not max(least, 1) <= body["shots"] <= most:
             raise ServiceError(400, "Validation", f"Shots must be from {max(least, 1)} to {most}.")
@@ -216,6 +234,9 @@ class BraketStandIn(StandIn):
         }
 
     def _run(self, job: Job) -> str:
+        bucket = job.request["outputS3Bucket"]
+        if not bucket.startswith("amazon-braket-") and bucket not in self.writable:
+            raise ProgramError(f"Braket's role may not write to {bucket}.")
         qubits, rows = braket_programs.run(self._programs[job.id], job.shots)
         result = {
             "measurements": rows,

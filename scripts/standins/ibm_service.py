@@ -13,13 +13,13 @@ from qiskit_ibm_runtime import RuntimeDecoder
 from qiskit_ibm_runtime.api.rest.base import RestAdapterBase
 
 from . import ibm_device
-from .script import Job, Step
+from .script import Job, ProgramError, Step
 from .server import Request, Response, Route, ServiceError, StandIn, json_object
 
 DEVICE = "ibm_kingston"
 CRN = "crn:v1:bluemix:public:quantum-computing:us-east:a/0123456789abcdef:standin::"
 TOKEN_LIFETIME = 3600
-MOST_TAGS, LONGEST_TAG, MOST_SHOTS = 8, 86, 10_000_000
+MOST_TAGS, LONGEST_TAG, MOST_SHOTS, MOST_SECONDS = 8, 86, 10_000_000, 10_800
 
 
 class IbmStandIn(StandIn):
@@ -27,6 +27,10 @@ class IbmStandIn(StandIn):
 
     As at IBM, a malformed body is refused at once, while a program that the hardware cannot run
     becomes a job that fails.
+
+    Attributes:
+        is_time_used_up: Jobs are then accepted, and stay queued.
+        executor_fails: Executor jobs are then accepted, and fail.
     """
 
     backend = f"ibm:{DEVICE}"
@@ -36,6 +40,13 @@ class IbmStandIn(StandIn):
         self.api_key = secrets.token_urlsafe(33)
         self.secrets = [self.api_key]
         self._valid_tokens: set[str] = set()
+
+    def reset(self) -> None:
+        super().reset()
+        self.is_time_used_up = self.executor_fails = False
+
+    def _runs_jobs(self) -> bool:
+        return super()._runs_jobs() and not self.is_time_used_up
 
     def _variables(self) -> dict[str, str]:
         return {"QISKIT_IBM_TOKEN": self.api_key, "QISKIT_IBM_INSTANCE": CRN}
@@ -47,6 +58,8 @@ class IbmStandIn(StandIn):
             ("GET /api/v1/backends", "devices", self._list_devices),
             ("GET /api/v1/backends/([^/]+)/(configuration)", "device", self._describe),
             ("GET /api/v1/backends/([^/]+)/(properties)", "calibration", self._describe),
+            ("GET /api/v1/backends/([^/]+)/status", "load", self._load),
+            ("GET /api/v1/instances/usage", "usage", self._usage),
             ("GET /api/v1/jobs", "search", self._search),
             ("POST /api/v1/jobs", "create", self._create),
             ("GET /api/v1/jobs/([^/]+)", "status", self._status),
@@ -98,9 +111,9 @@ class IbmStandIn(StandIn):
     def _list_devices(self, _: Request) -> Response:
         device = {
             "name": DEVICE,
-            "status": {"name": "online"},
+            "status": {"name": self.device_state},
             "qubits": ibm_device.configuration()["n_qubits"],
-            "queue_length": sum(not job.has_ended for job in self.jobs),
+            "queue_length": self._queue_length(),
         }
         return Response.of_json({"devices": [device]})
 
@@ -109,6 +122,24 @@ class IbmStandIn(StandIn):
         _check_device(name)
         return Response.of_json(
             ibm_device.properties() if part == "properties" else ibm_device.configuration()
+        )
+
+    def _load(self, request: Request) -> Response:
+        _check_device(request.names[0])
+        word = {"online": "active", "paused": "internal", "offline": "off"}[self.device_state]
+        is_up = self.device_state != "offline"
+        return Response.of_json(
+            {"state": is_up, "status": word, "message": "", "length_queue": self._queue_length()}
+        )
+
+    def _usage(self, _: Request) -> Response:
+        used = 600 if self.is_time_used_up else 0
+        return Response.of_json(
+            {
+                "usage_limit_reached": self.is_time_used_up,
+                "usage_limit_seconds": 600,
+                "usage_consumed_seconds": used,
+            }
         )
 
     def _search(self, request: Request) -> Response:
@@ -130,6 +161,10 @@ class IbmStandIn(StandIn):
         tags = body.get("tags", [])
         if len(tags) > MOST_TAGS or any(len(tag) > LONGEST_TAG for tag in tags):
             raise ServiceError(400, "Validation", "There are too many tags, or one is too long.")
+        if not (isinstance(body.get("cost", 0), int) and 0 <= body.get("cost", 0) <= MOST_SECONDS):
+            raise ServiceError(
+                400, "Validation", f"cost must be a whole number of seconds up to {MOST_SECONDS}."
+            )
         try:
             source, shots = _source_and_shots(body["program_id"], body["params"])
         except (KeyError, ValueError) as error:
@@ -157,6 +192,8 @@ class IbmStandIn(StandIn):
         return Response(204)
 
     def _run(self, job: Job) -> str:
+        if self.executor_fails and job.request["program_id"] == "executor":
+            raise ProgramError("Internal error while loading the circuit.")
         outcomes = ibm_device.run(job.source, job.shots)
         if job.request["program_id"] == "executor":
             tensors = {name: CompressedTensorModel.from_numpy(bits) for name, bits in outcomes.items()}

@@ -5,11 +5,13 @@ import threading
 from dataclasses import dataclass, field
 from typing import Any, Literal
 
-# What a request is for. IBM alone has the first three, and Braket alone the next two.
+# What a request is for. IBM alone has the first five, and Braket alone the next two.
 Step = Literal[
     "token",
     "instances",
     "calibration",
+    "usage",
+    "load",
     "account",
     "bucket",
     "devices",

@@ -12,7 +12,7 @@ from collections import defaultdict, deque
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
-from typing import Any, Self
+from typing import Any, Literal, Self
 from urllib.parse import parse_qs, unquote, urlsplit
 
 from .script import Ending, Fault, Hold, Job, ProgramError, Step
@@ -72,6 +72,8 @@ class StandIn(abc.ABC):
         ending: How jobs made from now on will end.
         polls_to_end: A job ends at this status request. Set it high to keep jobs queued.
         listing_lag: So many searches miss a new job.
+        device_state: Unless it is online, jobs stay queued.
+        others_waiting: Other accounts' jobs in the device's queue.
     """
 
     backend: str
@@ -96,6 +98,8 @@ class StandIn(abc.ABC):
             self.ending = Ending.COMPLETED
             self.polls_to_end = 3
             self.listing_lag = 2
+            self.device_state: Literal["online", "paused", "offline"] = "online"
+            self.others_waiting = 0
 
     def __enter__(self) -> Self:
         self._home = tempfile.TemporaryDirectory(prefix="standin-home-")
@@ -124,6 +128,7 @@ class StandIn(abc.ABC):
             "HOME": self._home.name,
             "QFHE_WAIT_SCALE": "0.001",
             "AWS_EC2_METADATA_DISABLED": "true",
+            "QDK_PYTHON_TELEMETRY": "none",
             "AWS_ENDPOINT_URL": self.url,
             "QISKIT_IBM_URL": self.url,
             "IAM_URL": self.url,
@@ -162,6 +167,12 @@ class StandIn(abc.ABC):
     def _run(self, job: Job) -> str:
         """The text of a job's results."""
 
+    def _runs_jobs(self) -> bool:
+        return self.device_state == "online"
+
+    def _queue_length(self) -> int:
+        return self.others_waiting + sum(not job.has_ended for job in self.jobs)
+
     def _make_job(self, job_id: str, source: str, shots: int, request: dict[str, Any]) -> Job:
         self.jobs.append(Job(job_id, source, shots, request, self.ending, unlisted_for=self.listing_lag))
         return self.jobs[-1]
@@ -181,7 +192,7 @@ class StandIn(abc.ABC):
 
     def _poll(self, job: Job) -> None:
         job.polls += 1
-        if job.has_ended:
+        if job.has_ended or not self._runs_jobs():
             return
         if job.polls < self.polls_to_end:
             job.state = "running" if job.polls == self.polls_to_end - 1 else "queued"

@@ -20,7 +20,11 @@ def test_ibms_devices_are_listed_without_naming_the_instance(client, service):
 
 @braket_only
 def test_brakets_devices_are_listed_but_for_the_retired(client, service):
-    assert listed(client("devices", "braket")) == {service.backend: 20, service.simulator_backend: 26}
+    assert listed(client("devices", "braket")) == {
+        service.backend: 20,
+        service.ion_backend: 36,
+        service.simulator_backend: 26,
+    }
     assert listed(client("devices", "braket", "--region", "eu-north-1")) == {service.backend: 20}
 
 
@@ -53,7 +57,7 @@ def test_a_job_is_cancelled_under_a_client_that_waits_for_it(client, service):
 
 def test_a_dry_run_makes_no_job_and_leaves_one_to_submit(client, service):
     assert client("submit", *quick_job(service), "--dry-run", "--yes")["dry_run"]
-    assert set(service.steps) <= {"token", "device", "calibration"}
+    assert set(service.steps) <= {"token", "device", "calibration", "usage", "load"}
     assert "has not been sent" in client.refusal("status", "job")
     assert "--yes" in client.refusal("submit", "--job", "job")
     assert service.jobs_made == 0

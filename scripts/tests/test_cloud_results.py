@@ -44,6 +44,7 @@ def test_through_braket(client, service, device, case, scheme):
 @braket_only
 def test_results_come_from_a_bucket_in_another_region(client, service):
     service.buckets["far-away"] = "us-west-2"
+    service.writable.add("far-away")
     check_run(client, service, T_GATE, "--backend", service.backend, "--bucket", "far-away")
     assert "account" not in service.steps
 

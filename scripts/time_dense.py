@@ -1,10 +1,10 @@
 #!/usr/bin/env python3
-"""Times one shot of an OpenQASM 2 file on Qiskit Aer's state-vector method and prints JSON.
+"""Times one shot of an OpenQASM 2 file on Qiskit Aer's state vector and on qsim's, and prints JSON.
 
 The simulator's benchmark writes the file:
 
     cargo bench -p qfhe-simulator --bench simulator -- dense --qasm "$PWD/dense.qasm"
-    scripts/aer_dense.py dense.qasm --threads 2
+    scripts/time_dense.py dense.qasm --threads 2
 """
 
 import argparse
@@ -13,6 +13,8 @@ import time
 from importlib.metadata import version
 from pathlib import Path
 
+import qsimcirq
+from cirq.contrib.qasm_import import circuit_from_qasm
 from qiskit import qasm2
 from qiskit_aer import AerSimulator
 
@@ -25,9 +27,18 @@ def positive(text: str) -> int:
     return count
 
 
+def on_qsim(file: Path, threads: int) -> float:
+    """qsim has only single precision. It fuses gates on up to four qubits here, as its makers advise."""
+    circuit = circuit_from_qasm(file.read_text())
+    simulator = qsimcirq.QSimSimulator(qsimcirq.QSimOptions(cpu_threads=threads, max_fused_gate_size=4))
+    started = time.perf_counter()
+    simulator.run(circuit, repetitions=1)
+    return time.perf_counter() - started
+
+
 def main() -> None:
     """Prints the best time of several runs, with Aer's gate fusion at its default."""
-    parser = argparse.ArgumentParser(description="Time Qiskit Aer on an OpenQASM 2 file.")
+    parser = argparse.ArgumentParser(description="Time Qiskit Aer and qsim on an OpenQASM 2 file.")
     parser.add_argument("file", type=Path, help="a circuit that ends in measurements")
     parser.add_argument("--threads", type=positive, default=1)
     parser.add_argument("--runs", type=positive, default=3)
@@ -49,6 +60,8 @@ def main() -> None:
         "threads": result.results[0].metadata["parallel_state_update"],
         "qubits": circuit.num_qubits,
         "aer_version": version("qiskit-aer"),
+        "qsim_seconds": min(on_qsim(arguments.file, arguments.threads) for _ in range(arguments.runs)),
+        "qsim_version": version("qsimcirq"),
     }
     print(json.dumps(figure, indent=2))
 
