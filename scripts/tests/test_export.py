@@ -141,7 +141,8 @@ def test_data_bits_are_uniform_over_fresh_exports(qfhe, scheme):
     # Enough to notice any one bit that is left unpadded. Qiskit reads OpenQASM 2 much the faster.
     exports = 160
     programs = (qfhe.export(*TOFFOLI.arguments(), *scheme, "--dialect", "qasm2") for _ in range(exports))
-    data = Counter(run_on_aer(program, 1).get_memory()[0].split()[-1] for program in programs)
+    # Only the marker register `top` is declared before `data`.
+    data = Counter(run_on_aer(program, 1).get_memory()[0].split()[-2] for program in programs)
     assert_sampled_from(data, {f"{value:03b}": 1 / 8 for value in range(8)}, exports)
 
 
