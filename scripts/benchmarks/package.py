@@ -55,9 +55,11 @@ def on_dask(bench: Bench, circuit: Path) -> tuple[str, str]:
             executor = client.get_executor()
             # Each worker imports the package first.
             qfhe.run(circuit, shots=8, params="toy", executor=executor)
-            return seconds_of(
-                lambda: qfhe.run(circuit, shots=bench.size(24), executor=executor, progress=False)
-            )
+
+            def run() -> None:
+                qfhe.run(circuit, shots=bench.size(24), executor=executor, progress=False)
+
+            return statistics.median(seconds_of(run) for _ in range(1 if bench.quick else 3))
 
     one, two = with_workers(1), with_workers(2)
     return (

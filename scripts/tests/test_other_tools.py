@@ -82,6 +82,7 @@ def test_pytkets_results(qfhe, job):
         str(result.get_counts(basis=BasisOrder.dlo)),
         ["".join(map(str, shot)) for shot in result.get_shots()],
     ]
+    texts += [{",".join(map(str, shot)): int(count) for shot, count in result.get_counts().items()}]
     check_forms(qfhe, "pytket", counts, texts, [result, result.get_counts(), result.get_shots()])
 
 

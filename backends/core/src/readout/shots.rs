@@ -77,12 +77,15 @@ pub(super) fn count(key: &str, value: &Value) -> Result<u64, Error> {
     }
 }
 
-/// A shot as text: bits, a hexadecimal number, or a tuple as Python prints it.
+/// A shot as text: bits, a hexadecimal number, or a tuple, with its brackets or without.
 fn add_key(key: &str, count: u64, tally: &mut Tally<'_>) -> Result<(), Error> {
     let (key, width) = (key.trim(), tally.readout.width());
     if key.starts_with(['(', '[']) {
         let parts = python::parse(&key.replace('"', "'")).map_err(damaged)?;
         return add_list(parts.as_array().map_or(&[], Vec::as_slice), count, tally);
+    }
+    if key.contains(',') {
+        return add_list(&key.split(',').map(|part| part.trim().into()).collect::<Vec<_>>(), count, tally);
     }
     if tally.readout.qubits.is_none() && (key.starts_with("0x") || key.starts_with("0X")) {
         tally.written.form = Form::Of(Tool::Qiskit);

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use ndarray::{Array2, s};
+use ndarray::{Array2, Axis, s};
 use num_complex::Complex64;
 use qfhe_backend::Error;
 
@@ -66,10 +66,19 @@ impl Chain {
         let right = second.iter().rev().fold(Array2::ones((1, 1)), |product: Array2<Complex64>, site| {
             reshaped(site.columns().dot(&product), (site.left(), 2 * product.ncols()))
         });
-        let [high, low] = [first, second].map(|sites| offsets(sites.iter().map(|site| site.position)));
+        // Writing in the order of memory is several times as fast, so each half is sorted, and the lower goes inside.
+        let mut halves = [(first, left), (second, right.reversed_axes())].map(|(sites, half)| {
+            let mut rows: Vec<_> =
+                offsets(sites.iter().map(|site| site.position)).into_iter().zip(0..).collect();
+            rows.sort_unstable();
+            let (offsets, rows): (Vec<usize>, Vec<usize>) = rows.into_iter().unzip();
+            (offsets, half.select(Axis(0), &rows))
+        });
+        halves.sort_by_key(|(offsets, _)| offsets.get(1).copied());
+        let [(low, inner), (high, outer)] = halves;
         for (block, high) in high.chunks(ROWS_AT_ONCE).enumerate() {
             let start = block * ROWS_AT_ONCE;
-            let product = left.slice(s![start..start + high.len(), ..]).dot(&right);
+            let product = outer.slice(s![start..start + high.len(), ..]).dot(&inner.t());
             for (row, high) in product.outer_iter().zip(high) {
                 row.iter().zip(&low).for_each(|(&amplitude, low)| amplitudes[high | low] = amplitude);
             }

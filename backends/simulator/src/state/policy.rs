@@ -11,6 +11,8 @@ use crate::memory;
 /// A state tries to become a chain when it grows past each of these widths.
 const FIRST_TRY: u32 = 14;
 const LAST_TRY: u32 = 20;
+/// A circuit that is known to have no more qubits than this makes no try: its vector takes 256 MiB at most.
+const ALWAYS_A_VECTOR: u32 = 24;
 /// A chain that has shrunk to this width becomes a vector again.
 const NARROW: u32 = 8;
 
@@ -60,6 +62,7 @@ impl Policy {
         match self.choice {
             Choice::VectorsOnly => false,
             Choice::ChainsOver(width) => first + second > width,
+            Choice::Automatic { .. } if self.is_told && self.qubits <= ALWAYS_A_VECTOR => false,
             Choice::Automatic { starts_late } => {
                 if !(passes(LAST_TRY) || (passes(FIRST_TRY) && !starts_late && self.qubits > LAST_TRY)) {
                     return false;
