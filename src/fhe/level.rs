@@ -49,7 +49,7 @@ pub(crate) struct EvaluationLevel {
 enum BootstrapKey {
     Portable(Rows),
     #[cfg(target_arch = "x86_64")]
-    Avx2(super::avx2::BootstrapKey),
+    Avx(super::avx::BootstrapKey),
 }
 
 impl SeededLevel {
@@ -76,8 +76,8 @@ impl SeededLevel {
     /// ciphertexts differ from the portable ones, which a hose's job folder must be able to repeat.
     pub fn expand_for_rotations(&self, spec: &'static Spec) -> EvaluationLevel {
         #[cfg(target_arch = "x86_64")]
-        if let Some(key) = super::avx2::BootstrapKey::expand(&self.bootstrap, spec) {
-            return self.expand_with(spec, BootstrapKey::Avx2(key));
+        if let Some(key) = super::avx::BootstrapKey::expand(&self.bootstrap, spec) {
+            return self.expand_with(spec, BootstrapKey::Avx(key));
         }
         self.expand(spec)
     }
@@ -138,7 +138,7 @@ impl EvaluationLevel {
         match &self.bootstrap {
             BootstrapKey::Portable(rows) => self.rotate_blindly(rows, &inputs, &mut vectors),
             #[cfg(target_arch = "x86_64")]
-            BootstrapKey::Avx2(key) => key.rotate_blindly(&inputs, &mut vectors),
+            BootstrapKey::Avx(key) => key.rotate_blindly(&inputs, &mut vectors),
         }
         vectors.iter().map(|vector| vector.extract(0)).collect()
     }
@@ -147,7 +147,7 @@ impl EvaluationLevel {
         match &self.bootstrap {
             BootstrapKey::Portable(rows) => rows,
             #[cfg(target_arch = "x86_64")]
-            BootstrapKey::Avx2(_) => unreachable!("a hose's levels are portable"),
+            BootstrapKey::Avx(_) => unreachable!("a hose's levels are portable"),
         }
     }
 

@@ -11,7 +11,7 @@
 //! it to the stock routines of `tfhe`.
 
 #[cfg(target_arch = "x86_64")]
-mod avx2;
+mod avx;
 mod ciphertext;
 mod commitment;
 mod exact;
