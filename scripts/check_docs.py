@@ -17,8 +17,13 @@ from standins.both import both_services
 ROOT = Path(__file__).resolve().parents[1]
 BLOCK = re.compile(r"^```(sh|python)\n(.*?)^```", re.MULTILINE | re.DOTALL)
 NEEDS_REPOSITORY = re.compile(r"^(cargo|scripts/)", re.MULTILINE)
-# CI has run the test command by now. pip would build everything again, so scripts/check-install tries that.
-CHECKED_ELSEWHERE = re.compile(r"^(cargo test --release --workspace|pip install \S+)( +#.*)?$", re.MULTILINE)
+# CI has run the test command by now. Installing would build everything again, so scripts/check-install
+# tries that. So would `cargo run`, which leaves out the features that the tests' dependencies switch on.
+CHECKED_ELSEWHERE = re.compile(
+    r"^(cargo test --release --workspace|cargo install --locked --path \.|pip install \S+)( +#.*)?$",
+    re.MULTILINE,
+)
+BUILD_AND_RUN = "cargo run --release --"
 
 
 def check_page(page: Path, cloud: dict[str, str]) -> tuple[int, int]:
@@ -27,15 +32,13 @@ def check_page(page: Path, cloud: dict[str, str]) -> tuple[int, int]:
     with tempfile.TemporaryDirectory() as scratch:
         shutil.copytree(ROOT / "circuits", Path(scratch) / "circuits")
         for passed, (language, text) in enumerate(blocks):
-            code = CHECKED_ELSEWHERE.sub("", text)
+            code = CHECKED_ELSEWHERE.sub("", text).replace(BUILD_AND_RUN, "qfhe")
             command = (
                 [sys.executable, "-c", code]
                 if language == "python"
                 else ["bash", "-eo", "pipefail", "-c", code]
             )
-            folder, environment = Path(scratch), cloud
-            if NEEDS_REPOSITORY.search(text):
-                folder, environment = ROOT, {**os.environ, "CARGO_INSTALL_ROOT": scratch}
+            folder, environment = (ROOT, None) if NEEDS_REPOSITORY.search(code) else (Path(scratch), cloud)
             done = subprocess.run(
                 command, cwd=folder, env=environment, stdin=subprocess.DEVNULL, capture_output=True, text=True
             )
