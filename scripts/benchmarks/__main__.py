@@ -8,37 +8,37 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from . import circuits, package, plot, wide
-from .bench import ROOT, Bench, Measured, build, measure
+from .bench import ROOT, Bench, Measured, Timer, build, measure
 
 Row = tuple[str, ...]
 
 
-def in_gates(seconds: float, gate: float) -> str:
-    return f"{seconds * 1000:.1f} ms = {seconds / gate:.2f} gates"
+def gadget_costs(bench: Bench, circuit: str | Path) -> Iterator[Row]:
+    def gadget(circuit: str | Path, flags: str = "", threads: int = 1) -> Timer:
+        return lambda: bench.run(circuit, f"--shots 1 {flags}", threads, repeats=1).seconds_a_gadget
 
+    def key_level() -> float:
+        levels = bench.size(20)
+        run = bench.run(circuits.many_rounds(levels), "--shots 1", repeats=1)
+        return float(run.report["seconds"]["keygen"] / levels)
 
-def gadget_costs(bench: Bench, gate: float, circuit: str | Path) -> Iterator[Row]:
-    one, two = (bench.run(circuit, "--shots 1", threads).seconds_a_gadget for threads in (1, 2))
-    yield "One BB84 rotation", in_gates(one, gate)
+    def in_gates(timer: Timer, turns: int = 3) -> str:
+        seconds, gate = bench.in_turns(timer, bench.gate, turns)
+        return f"{seconds * 1000:.1f} ms = {seconds / gate:.2f} gates"
+
+    yield "One BB84 rotation", in_gates(gadget(circuit), turns=7)
+    one, two = bench.in_turns(gadget(circuit), gadget(circuit, threads=2))
     yield "The same on two threads", f"{one / two:.2f} times as fast"
-    for name, flags in (
-        ("BB84 rotation at `std128-precise`", "--params std128-precise"),
-        ("claw rotation", "--gadget claw"),
-        ("claw rotation for a classical client, emulated", "--client classical"),
+    for name, timer in (
+        ("BB84 rotation at `std128-precise`", gadget(circuit, "--params std128-precise")),
+        ("claw rotation", gadget(circuit, "--gadget claw")),
+        ("claw rotation for a classical client, emulated", gadget(circuit, "--client classical")),
+        ("hose T gate", gadget(circuits.one_round(bench.size(10)), "--gadget hose")),
+        ("key level, made and expanded", key_level),
     ):
-        yield (
-            f"One {name}",
-            in_gates(bench.run(circuit, f"--shots 1 {flags}", repeats=3).seconds_a_gadget, gate),
-        )
-    hose = bench.run(circuits.one_round(bench.size(10)), "--shots 1 --gadget hose", repeats=3)
-    yield "One hose T gate", in_gates(hose.seconds_a_gadget, gate)
-    levels = bench.size(20)
-    keys = bench.run(circuits.many_rounds(levels), "--shots 1", repeats=3).report["seconds"]["keygen"]
-    yield "One key level, made and expanded", in_gates(keys / levels, gate)
-    flags = "--shots 1 --keys cyclic"
-    narrow, broad = (
-        bench.run(circuits.entangled(n, bench.size(120)), flags).seconds_a_gadget for n in (3, 20)
-    )
+        yield f"One {name}", in_gates(timer)
+    on_3, on_20 = (gadget(circuits.entangled(n, bench.size(120)), "--keys cyclic") for n in (3, 20))
+    narrow, broad = bench.in_turns(on_3, on_20)
     found = f"{broad * 1000:.1f} ms, against {narrow * 1000:.1f} ms on 3: {broad / narrow:.2f} times"
     yield "A rotation and an H on 20 entangled qubits", found
 
@@ -118,11 +118,9 @@ def main() -> None:
     arguments = parser.parse_args()
     with tempfile.TemporaryDirectory() as folder:
         bench = Bench(build(), Path(folder), arguments.quick)
-        gate = bench.gate()
-        print(f"One gate is {gate * 1000:.1f} ms.")
         cases = arguments.cases
         circuit = cases / "feynman-gf2_4_mult.qasm" if cases else circuits.one_round(bench.size(68))
-        parts = [gadget_costs(bench, gate, circuit), scaling(bench)]
+        parts = [gadget_costs(bench, circuit), scaling(bench)]
         parts += [conformance(bench, cases)] if cases else []
         parts += [package.rows(bench, circuit)]
         parts += [] if arguments.quick else [dense_simulation(bench)]
@@ -130,8 +128,7 @@ def main() -> None:
         show(("One shot", "Encrypted", "Plain on Aer"), wide.rows(bench, cases and cases.with_name("wide")))
         show(("Qubits", "Gates", "Reading", "Planning", "Memory"), planning(bench))
         if arguments.plot:
-            plot.draw(bench, gate, arguments.plot)
-        print(f"\nOne gate is now {bench.gate() * 1000:.1f} ms.")
+            plot.draw(bench, bench.gate(), arguments.plot)
 
 
 if __name__ == "__main__":

@@ -1,14 +1,15 @@
 """Runs the command and the Rust benchmarks, and takes their time and memory."""
 
 import json
-import statistics
 import subprocess
 import sys
+from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 ROOT = Path(__file__).resolve().parents[2]
+Timer = Callable[[], float]
 
 
 @dataclass
@@ -78,8 +79,12 @@ class Bench:
         return sorted(runs, key=lambda run: run.seconds)[len(runs) // 2]
 
     def gate(self) -> float:
-        runs = [measure(self.programs["yardstick"]) for _ in range(1 if self.quick else 3)]
-        return float(statistics.median(run.report["seconds"] for run in runs))
+        return float(measure(self.programs["yardstick"]).report["seconds"])
+
+    def in_turns(self, first: Timer, second: Timer, turns: int = 5) -> tuple[float, float]:
+        """The pair of times with the median ratio. The two take turns, since a machine's speed drifts."""
+        pairs = [(first(), second()) for _ in range(1 if self.quick else turns)]
+        return sorted(pairs, key=lambda pair: pair[0] / pair[1])[len(pairs) // 2]
 
     def size(self, full: int) -> int:
         """A quick run only shows that the script works, so its circuits are a tenth the size."""

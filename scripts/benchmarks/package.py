@@ -1,8 +1,8 @@
 """The Python package beside the command, over a sweep, and on Dask."""
 
-import statistics
 import time
 from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from pathlib import Path
 
 from distributed import Client, LocalCluster
@@ -11,7 +11,7 @@ from qiskit.circuit.library import real_amplitudes
 import qfhe
 from qfhe.qiskit import EncryptedSampler
 
-from .bench import Bench, measure
+from .bench import Bench, Timer, measure
 
 
 def seconds_of(work: Callable[[], object]) -> float:
@@ -21,13 +21,11 @@ def seconds_of(work: Callable[[], object]) -> float:
 
 
 def beside_the_command(bench: Bench, circuit: Path) -> tuple[str, str]:
-    """The two take turns, since the machine's speed drifts."""
-    ours, commands = [], []
-    for _ in range(1 if bench.quick else 7):
-        ours.append(seconds_of(lambda: qfhe.run(circuit, shots=2, threads=1, progress=False)))
-        report = measure(bench.programs["qfhe"], "run", circuit, "--shots=2", "--threads=1", "--json")
-        commands.append(report.seconds)
-    python, command = statistics.median(ours), statistics.median(commands)
+    python, command = bench.in_turns(
+        lambda: seconds_of(lambda: qfhe.run(circuit, shots=2, threads=1, progress=False)),
+        lambda: measure(bench.programs["qfhe"], "run", circuit, "--shots=2", "--threads=1", "--json").seconds,
+        turns=21,
+    )
     return (
         "`qfhe.run` in Python",
         f"{python:.2f} s; the command {command:.2f} s: {python / command:.2f} times",
@@ -46,7 +44,8 @@ def sweep() -> tuple[str, str]:
 
 
 def on_dask(bench: Bench, circuit: Path) -> tuple[str, str]:
-    def with_workers(count: int) -> float:
+    @contextmanager
+    def workers(count: int) -> Iterator[Timer]:
         loopback = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0"}
         with (
             LocalCluster(n_workers=count, threads_per_worker=1, **loopback) as cluster,
@@ -59,9 +58,10 @@ def on_dask(bench: Bench, circuit: Path) -> tuple[str, str]:
             def run() -> None:
                 qfhe.run(circuit, shots=bench.size(24), executor=executor, progress=False)
 
-            return statistics.median(seconds_of(run) for _ in range(1 if bench.quick else 3))
+            yield lambda: seconds_of(run)
 
-    one, two = with_workers(1), with_workers(2)
+    with workers(1) as on_one, workers(2) as on_two:
+        one, two = bench.in_turns(on_one, on_two)
     return (
         "24 shots on one Dask worker, and on two",
         f"{one:.1f} s to {two:.1f} s: {one / two:.2f} times as fast",
