@@ -17,12 +17,12 @@ from standins.both import both_services
 ROOT = Path(__file__).resolve().parents[1]
 BLOCK = re.compile(r"^```(sh|python)\n(.*?)^```", re.MULTILINE | re.DOTALL)
 NEEDS_REPOSITORY = re.compile(r"^(cargo|scripts/)", re.MULTILINE)
-# CI has run the test command by now. Installing would build everything again, so scripts/check-install
-# tries that. So would `cargo run`, which leaves out the features that the tests' dependencies switch on.
+# CI has run the test command by now. Installing builds everything again, so scripts/check-install tries that.
 CHECKED_ELSEWHERE = re.compile(
     r"^(cargo test --release --workspace|cargo install --locked --path \.|pip install \S+)( +#.*)?$",
     re.MULTILINE,
 )
+# The built command stands in for this, which would compile anew without the features that the tests add.
 BUILD_AND_RUN = "cargo run --release --"
 
 

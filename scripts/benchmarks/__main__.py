@@ -15,11 +15,11 @@ Row = tuple[str, ...]
 
 def gadget_costs(bench: Bench, circuit: str | Path) -> Iterator[Row]:
     def gadget(circuit: str | Path, flags: str = "", threads: int = 1) -> Timer:
-        return lambda: bench.run(circuit, f"--shots 1 {flags}", threads, repeats=1).seconds_a_gadget
+        return lambda: bench.run(circuit, f"--shots 1 {flags}", threads).seconds_a_gadget
 
     def key_level() -> float:
         levels = bench.size(20)
-        run = bench.run(circuits.many_rounds(levels), "--shots 1", repeats=1)
+        run = bench.run(circuits.many_rounds(levels), "--shots 1")
         return float(run.report["seconds"]["keygen"] / levels)
 
     def in_gates(timer: Timer, turns: int = 3) -> str:
@@ -66,7 +66,7 @@ def conformance(bench: Bench, cases: Path) -> Iterator[Row]:
         case = json.loads(path.with_suffix(".json").read_text())
         if "error_line" in case:
             continue
-        run = bench.run(path, " ".join(["--shots 1 --keys cyclic", *case["flags"]]), threads=2, repeats=1)
+        run = bench.run(path, " ".join(["--shots 1 --keys cyclic", *case["flags"]]), threads=2)
         gadgets, refreshes = gadgets + run.report["gadgets"], refreshes + run.report["refreshes"]
         if path.stem == "feynman-gf2_16_mult":
             run = bench.run(path, " ".join(["--shots 1", *case["flags"]]), threads=2, repeats=3)
@@ -89,7 +89,7 @@ def dense_simulation(bench: Bench) -> Iterator[Row]:
             f", and qsim {aer.report['qsim_version']} {aer.report['qsim_seconds']:.1f} s in single precision"
         )
         yield f"The simulator alone, 24 dense qubits, threads: {threads}", found
-    run = bench.run(path, "--shots 1 --params toy", threads=2, repeats=1)
+    run = bench.run(path, "--shots 1 --params toy", threads=2)
     yield "That circuit encrypted at `toy`, two threads", f"{run.seconds:.1f} s"
 
 

@@ -3,6 +3,7 @@
 import json
 import subprocess
 import sys
+import time
 from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
@@ -48,6 +49,12 @@ def measure(*command: str | Path | int) -> Measured:
     return Measured(json.loads(done.stdout), int(done.stderr) * bytes_a_unit / 1e6)
 
 
+def seconds_of(work: Callable[[], object]) -> float:
+    start = time.perf_counter()
+    work()
+    return time.perf_counter() - start
+
+
 def build() -> dict[str, Path]:
     """Builds the command and the benchmarks, and returns each program by name."""
     command = ["cargo", "build", "--release", "--workspace", "--bin", "qfhe", "--message-format", "json"]
@@ -71,7 +78,7 @@ class Bench:
         path.write_text(circuit)
         return path
 
-    def run(self, circuit: str | Path, flags: str, threads: int = 1, repeats: int = 5) -> Measured:
+    def run(self, circuit: str | Path, flags: str, threads: int = 1, repeats: int = 1) -> Measured:
         """The run of median time. Circuits of our own are run as written."""
         words = flags.split() + ([] if isinstance(circuit, Path) else ["--no-optimise"])
         command = [self.programs["qfhe"], "run", self.file(circuit), "--json", f"--threads={threads}", *words]

@@ -1,7 +1,6 @@
 """The Python package beside the command, over a sweep, and on Dask."""
 
-import time
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
@@ -11,13 +10,7 @@ from qiskit.circuit.library import real_amplitudes
 import qfhe
 from qfhe.qiskit import EncryptedSampler
 
-from .bench import Bench, Timer, measure
-
-
-def seconds_of(work: Callable[[], object]) -> float:
-    start = time.perf_counter()
-    work()
-    return time.perf_counter() - start
+from .bench import Bench, Timer, measure, seconds_of
 
 
 def beside_the_command(bench: Bench, circuit: Path) -> tuple[str, str]:

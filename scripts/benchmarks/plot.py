@@ -27,7 +27,7 @@ def draw(bench: Bench, gate: float, path: Path) -> None:
     axes = figure.subplots()
     for (label, circuit, flags, all_sizes), marker in zip(SERIES, "s^vo", strict=True):
         sizes = all_sizes[:2] if bench.quick else all_sizes
-        seconds = [bench.run(circuit(size), f"--shots 1 {flags}", repeats=1).seconds for size in sizes]
+        seconds = [bench.run(circuit(size), f"--shots 1 {flags}").seconds for size in sizes]
         axes.loglog(sizes, seconds, marker=marker, label=label)
     axes.loglog(
         [10, 3000], [10 * gate, 3000 * gate], "k--", label="as many stock TFHE gates, without their keys"

@@ -2,14 +2,13 @@
 
 import json
 import random
-import time
 from collections.abc import Iterator
 from pathlib import Path
 
 from qiskit import qasm2, transpile
 from qiskit_aer import AerSimulator
 
-from .bench import Bench, measure
+from .bench import Bench, measure, seconds_of
 
 
 def swap_test(pairs: int, is_entangled: bool = False, is_read_whole: bool = False) -> str:
@@ -49,12 +48,7 @@ def _ours(bench: Bench, circuit: str | Path, flags: list[str]) -> float:
         "--threads=1",
         "--json",
     ]
-    times = []
-    for _ in range(1 if bench.quick else 3):
-        started = time.perf_counter()
-        measure(*command, *flags)
-        times.append(time.perf_counter() - started)
-    return min(times)
+    return min(seconds_of(lambda: measure(*command, *flags)) for _ in range(1 if bench.quick else 3))
 
 
 def _beside_aer(bench: Bench, name: str, circuit: str | Path, flags: list[str]) -> tuple[str, str, str]:
@@ -63,9 +57,7 @@ def _beside_aer(bench: Bench, name: str, circuit: str | Path, flags: list[str]) 
     if not plain.cregs:
         plain.measure_all()
     plain = transpile(plain, basis_gates=["u", "h", "x", "ry", "cx", "cz", "cswap"], optimization_level=0)
-    started = time.perf_counter()
-    simulator.run(plain, shots=1).result().get_counts()
-    aer = time.perf_counter() - started
+    aer = seconds_of(lambda: simulator.run(plain, shots=1).result().get_counts())
     return f"{name}, {plain.num_qubits} qubits", f"{_ours(bench, circuit, flags):.2f} s", f"{aer:.2f} s"
 
 
